@@ -3,6 +3,7 @@ import type { Container } from '@azure/cosmos';
 import pMap from 'p-map';
 import type { RefusedItem } from '../ports/document-store.js';
 import { MINUTE, SECOND } from '../support/clock.js';
+import { createInBatches } from './cosmos-batches.js';
 import type { ItemDocument } from './cosmos-document.js';
 import { type CosmosFailure, toFailure, toStoreError } from './cosmos-errors.js';
 
@@ -23,8 +24,9 @@ interface Write {
 }
 
 /**
- * Creates documents in rounds. After a round with failures the next waits, and is little larger than what got through,
- * so the pace settles at what the account allows. It throws when round after round achieves nothing.
+ * Creates many documents in batches, and what those leave in rounds. After a round with failures the next waits, and is
+ * little larger than what got through, so the pace settles at what the account allows. It throws when round after
+ * round achieves nothing.
  */
 export async function writeDocuments(
   container: Container,
@@ -32,7 +34,8 @@ export async function writeDocuments(
   wait: Wait = sleep,
 ): Promise<RefusedItem[]> {
   const refused: RefusedItem[] = [];
-  let pending = documents.map((document, index): Write => ({ index, document }));
+  const created = documents.length > MAX_SINGLE_WRITES ? await createInBatches(container, documents) : undefined;
+  let pending = documents.flatMap((document, index): Write[] => (created?.has(document) ? [] : [{ index, document }]));
   let roundSize = MAX_ROUND_SIZE;
   let fruitlessRounds = 0;
   while (pending.length > 0) {

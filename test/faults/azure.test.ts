@@ -14,7 +14,7 @@ import { faults, startFaultProxy } from '../support/fault-proxy.js';
 
 const emulators = useEmulators();
 const PATH = 'appinsights/export.json';
-const isWrite = (call) => call.kind === 'bulk' || call.kind === 'write';
+const isWrite = (call) => ['batch', 'bulk', 'write'].includes(call.kind);
 
 function everyThird(match = () => true) {
   let calls = 0;
@@ -72,6 +72,7 @@ describe('ingestion finishes whole when Cosmos DB', () => {
   it('throttles a third of the items', async () => {
     const { proxies, round, expectStored } = await setUp(300);
     const isThird = everyThird();
+    proxies.documents.add(faults.rolledBack(429), { when: 'batch' });
     const inBulk = proxies.documents.add(
       faults.bulkItems((item) => (isThird(item) ? 429 : undefined)),
       { when: 'bulk' },

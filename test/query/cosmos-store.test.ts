@@ -11,7 +11,7 @@ import { idsOf, march, useCosmos } from './support.js';
 
 const cosmos = useCosmos();
 const everything = { table: tables.requests, range: {}, filter: and(), order: 'asc', limit: 100 };
-const writes = (call) => call.kind === 'bulk' || call.kind === 'write';
+const writes = (call) => ['batch', 'bulk', 'write'].includes(call.kind);
 const requests = (count) => Array.from({ length: count }, () => makeItem('requests'));
 
 async function setUp(budget = 5000) {
@@ -119,8 +119,42 @@ describe.each([
 });
 
 describe('writing', () => {
+  it('sends many new items in batches that Cosmos DB would take, and in no other way', async () => {
+    const { store, proxy, storedIds } = await setUp();
+    const batches = [];
+    proxy.add(
+      (call, forward) => {
+        batches.push({ key: call.headers['x-ms-documentdb-partitionkey'], operations: JSON.parse(call.body) });
+        return forward();
+      },
+      { when: 'batch' },
+    );
+    const items = [...requests(2000), makeItem('traces'), makeItem('requests', { timestamp: march(2) })];
+    expect(await store.write(items)).toEqual([]);
+    expect(await storedIds()).toEqual(idsOf(items).sort());
+    expect(proxy.count('bulk') + proxy.count('write')).toBe(0);
+    expect(Math.max(...batches.map(({ operations }) => operations.length))).toBe(100);
+    for (const { key, operations } of batches) {
+      expect([...new Set(operations.map(({ resourceBody }) => resourceBody.pk))]).toEqual(JSON.parse(key));
+    }
+  });
+
+  it.each([
+    ['is rolled back for a repeat', faults.rolledBack(409)],
+    ['gets 409 as a whole', faults.status(409)],
+    ['is too large', faults.status(413)],
+  ])('loses nothing of a batch that %s, and begins no further one', async (_, fault) => {
+    const { store, proxy, storedIds } = await setUp();
+    proxy.add(fault, { when: 'batch' });
+    const items = requests(300);
+    expect(await store.write(items)).toEqual([]);
+    expect(await storedIds()).toEqual(idsOf(items));
+    expect(proxy.count('batch')).toBe(4);
+  });
+
   it('retries the items of a bulk request that were throttled', async () => {
     const { store, proxy, storedIds } = await setUp();
+    proxy.add(faults.rolledBack(429), { when: 'batch' });
     let seen = 0;
     const rule = proxy.add(
       faults.bulkItems(() => (seen++ % 3 === 0 ? 429 : undefined)),

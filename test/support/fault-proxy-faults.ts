@@ -52,6 +52,14 @@ export function bulkItems(statusOf: (document: Record<string, unknown>) => numbe
   };
 }
 
+/** For `batch` calls: the last document fails, and none is stored. The emulator itself does not roll back. */
+export function rolledBack(statusCode: number): Fault {
+  return async (call) => {
+    const others = JSON.parse(String(call.body)).slice(1);
+    return json(207, [...others.map(() => ({ statusCode: 424 })), { statusCode }], {});
+  };
+}
+
 /** For `query` and `list` calls: a page with no rows, and a continuation to where the call began. */
 export function emptyPage(): Fault {
   return async (call, forward) => {

@@ -6,8 +6,8 @@ import { onTestFinished } from 'vitest';
 
 export * as faults from './fault-proxy-faults.js';
 
-/** `bulk`, `query` and `query-plan` are Cosmos DB's. `list` is a listing of containers, blobs or table entities. */
-export type CallKind = 'bulk' | 'query' | 'query-plan' | 'list' | 'read' | 'write';
+/** `batch`, `bulk`, `query` and `query-plan` are Cosmos DB's. `list` is a listing of containers, blobs or table entities. */
+export type CallKind = 'batch' | 'bulk' | 'query' | 'query-plan' | 'list' | 'read' | 'write';
 
 export interface Call {
   readonly kind: CallKind;
@@ -128,6 +128,7 @@ async function readCall(incoming: IncomingMessage): Promise<Call> {
 }
 
 function kindOf(method: string, path: string, headers: IncomingHttpHeaders): CallKind {
+  if (headers['x-ms-cosmos-batch-atomic'] === 'true') return 'batch';
   if (headers['x-ms-cosmos-is-batch-request']) return 'bulk';
   if (headers['x-ms-cosmos-is-query-plan-request']) return 'query-plan';
   if (headers['x-ms-documentdb-isquery']) return 'query';
