@@ -1,21 +1,14 @@
+import { blankItem } from './blank-item.js';
 import { toNumber, toText, unwrapJson } from './conversions.js';
 import type { Item } from './item.js';
 import { isEmpty, isJsonObject, type Json, type JsonObject, setKey } from './json.js';
 import { limits, RecordError } from './limits.js';
-import { type Table, tables } from './tables.js';
+import type { Table } from './tables.js';
 
 /** Below a path this long, a value is kept whole: every key repeats its path, so an item could far outgrow its record. */
 const LONGEST_FLATTENED_PATH = 200;
 
 type CustomColumn = 'customDimensions' | 'customMeasurements' | 'extra';
-
-/** Starting with every column gives a table's items one shape, which V8 fills and reads several times faster. */
-const blankItems = Object.fromEntries(
-  Object.values(tables).map(({ name, itemType, columns }) => [
-    name,
-    Object.fromEntries(columns.map((column) => [column.name, column.name === 'itemType' ? itemType : undefined])),
-  ]),
-);
 
 /** Gathers one record's values, each in a column or in `extra`. */
 export class ItemBuilder {
@@ -25,7 +18,7 @@ export class ItemBuilder {
 
   constructor(table: Table) {
     this.table = table;
-    this.item = { ...blankItems[table.name] };
+    this.item = blankItem(table);
   }
 
   /** Sets a column that is still empty, and says whether it did. */

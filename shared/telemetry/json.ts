@@ -40,7 +40,11 @@ export function parseWellFormedJson(text: string): Json | undefined {
 export function isDeeperThan(value: Json | undefined, levels: number): boolean {
   if (typeof value !== 'object' || value === null) return false;
   if (levels === 0) return true;
-  if (Array.isArray(value)) return value.some((element) => isDeeperThan(element, levels - 1));
+  if (Array.isArray(value)) {
+    // A callback would cost every call an allocation, and this sees every value of every record.
+    for (const element of value) if (isDeeperThan(element, levels - 1)) return true;
+    return false;
+  }
   for (const key in value) {
     const child = value[key];
     if (typeof child === 'object' && isDeeperThan(child, levels - 1)) return true;

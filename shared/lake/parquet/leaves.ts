@@ -3,6 +3,7 @@ import type { SchemaElement } from 'hyparquet';
 import type { Item } from '../../telemetry/item.js';
 import type { Json } from '../../telemetry/json.js';
 import type { Column, Table } from '../../telemetry/tables.js';
+import { IntegerList } from './integer-list.js';
 import { LeafValues, type Scalar } from './leaf-values.js';
 import { elements, json, mapValues, text } from './schema.js';
 
@@ -12,9 +13,9 @@ export interface Leaf {
   readonly type: NonNullable<SchemaElement['type']>;
   readonly values: readonly Scalar[];
   /** When present, `values` is a dictionary, and these are the places in it. */
-  readonly indexes: readonly number[] | undefined;
+  readonly indexes: ArrayLike<number> | undefined;
   readonly definitions: ArrayLike<number>;
-  readonly repetitions?: readonly number[];
+  readonly repetitions?: ArrayLike<number>;
 }
 
 interface Gatherer {
@@ -75,8 +76,8 @@ class MapColumn implements Gatherer {
   readonly #rows: number;
   readonly #keys = new LeafValues(true);
   readonly #values: LeafValues;
-  readonly #definitions: number[] = [];
-  readonly #repetitions: number[] = [];
+  readonly #definitions = new IntegerList();
+  readonly #repetitions = new IntegerList();
   #nextRow = 0;
 
   constructor(name: string, valueType: Leaf['type'], rows: number) {
@@ -102,7 +103,11 @@ class MapColumn implements Gatherer {
 
   finish(): Leaf[] {
     this.#skipTo(this.#rows);
-    const [path, definitions, repetitions] = [[this.#name, 'key_value'], this.#definitions, this.#repetitions];
+    const [path, definitions, repetitions] = [
+      [this.#name, 'key_value'],
+      this.#definitions.all(),
+      this.#repetitions.all(),
+    ];
     const ofValues = definitions.map((level) => (level === 2 ? 3 : level));
     return [
       { path: [...path, 'key'], type: text.type, ...this.#keys.finish(), definitions, repetitions },

@@ -1,6 +1,7 @@
 /** The bytes of a column's pages, in Parquet's PLAIN and RLE encodings. It is reused from column to column. */
 export class PageBuffer {
   #bytes = Buffer.allocUnsafe(64 * 1024);
+  #view = viewOf(this.#bytes);
   #length = 0;
 
   get length(): number {
@@ -16,18 +17,21 @@ export class PageBuffer {
 
   text(value: string): void {
     this.#reserve(4 + 3 * value.length);
-    const length = this.#bytes.write(value, this.#length + 4);
-    this.#length = this.#bytes.writeUInt32LE(length, this.#length) + length;
+    const length = writeUtf8(this.#bytes, value, this.#length + 4);
+    this.#view.setUint32(this.#length, length, true);
+    this.#length += 4 + length;
   }
 
   double(value: number): void {
     this.#reserve(8);
-    this.#length = this.#bytes.writeDoubleLE(value, this.#length);
+    this.#view.setFloat64(this.#length, value, true);
+    this.#length += 8;
   }
 
   integer(value: number | bigint): void {
     this.#reserve(8);
-    this.#length = this.#bytes.writeBigInt64LE(BigInt(value), this.#length);
+    this.#view.setBigInt64(this.#length, BigInt(value), true);
+    this.#length += 8;
   }
 
   booleans(values: readonly boolean[]): void {
@@ -48,7 +52,7 @@ export class PageBuffer {
   }
 
   /** Places in a dictionary: runs behind their width in bits. */
-  indexes(indexes: readonly number[], dictionarySize: number): void {
+  indexes(indexes: ArrayLike<number>, dictionarySize: number): void {
     const bits = Math.max(1, 32 - Math.clz32(dictionarySize - 1));
     this.#byte(bits);
     this.#runs(indexes, Math.ceil(bits / 8));
@@ -75,5 +79,24 @@ export class PageBuffer {
     const larger = Buffer.allocUnsafe(2 * (this.#length + length));
     this.#bytes.copy(larger, 0, 0, this.#length);
     this.#bytes = larger;
+    this.#view = viewOf(larger);
   }
+}
+
+function viewOf({ buffer, byteOffset, length }: Buffer): DataView {
+  return new DataView(buffer, byteOffset, length);
+}
+
+/** Up to this length, a loop is quicker than the call into Node. */
+const SHORT_TEXT = 40;
+
+/** Gives the number of bytes. */
+function writeUtf8(bytes: Buffer, text: string, start: number): number {
+  if (text.length > SHORT_TEXT) return bytes.write(text, start);
+  for (let index = 0; index < text.length; index++) {
+    const unit = text.charCodeAt(index);
+    if (unit > 0x7f) return bytes.write(text, start);
+    bytes[start + index] = unit;
+  }
+  return text.length;
 }
