@@ -21,19 +21,34 @@ export interface Comparison {
 }
 
 /** How many segments to compare at once. Only their ids are in memory. */
-export const comparisonLimit = { bytes: 32 * MEGABYTE, files: 1000 };
+export const comparisonLimit = { bytes: 64 * MEGABYTE, files: 1000 };
 const knownLimit = { bytes: 64 * MEGABYTE, files: 1000 };
-
-/** After `findNewItems`, on the same connection: the places of the new rows. */
-export const NEW_PLACES = 'SELECT place FROM new_items';
 
 /**
  * SQL for a row's place: its segment's index in the upper half, and its number there in the lower.
  * `indexes` names the segments of a scan that does not cover them all.
  */
-export function placeIn(indexes?: readonly number[]): string {
+function placeIn(indexes?: readonly number[]): string {
   const index = indexes ? `[${indexes.join(', ')}][file_index::BIGINT + 1]` : 'file_index';
   return `((${index})::BIGINT << 32) + file_row_number`;
+}
+
+/** After `findNewItems`, on the same connection: the new rows of the segments, which are at `paths`. */
+export function newRows(paths: readonly string[]): string {
+  return `${scanOf(paths)} WHERE ${placeIn()} IN (SELECT place FROM new_items)`;
+}
+
+/** As `newRows`, with the segments in the order of their earliest new items. */
+export async function newRowsInOrder(connection: DuckDBConnection, paths: readonly string[]): Promise<string> {
+  const result = await connection.runAndReadAll(`SELECT (place >> 32)::INTEGER AS segment, count(*)
+    FROM new_items GROUP BY segment ORDER BY min(timestamp), segment`);
+  const segments = result.getRows() as [index: number, rows: bigint][];
+  const indexes = segments.map(([index]) => index);
+  const scan = scanOf(indexes.map((index) => paths[index] as string));
+  const [stored] = (await connection.runAndReadAll(`SELECT count(*) FROM ${scan}`)).getRows()[0] as [bigint];
+  // Mostly every row is new, and the comparison would add a third to the time of copying them.
+  const areAllNew = stored === segments.reduce((sum, [, rows]) => sum + rows, 0n);
+  return areAllNew ? scan : `${scan} WHERE ${placeIn(indexes)} IN (SELECT place FROM new_items)`;
 }
 
 /**

@@ -7,8 +7,8 @@ import { inBatches, oldestFirst } from './batches.js';
 import type { LakeContext } from './context.js';
 import type { Hold } from './disk-cache.js';
 import { type DayFiles, fingerprint, totalSize } from './layout.js';
-import { comparisonLimit, findNewItems, NEW_PLACES, placeIn } from './new-items.js';
-import { partFormat, quoteName, quoteText, scanOf } from './sql-text.js';
+import { comparisonLimit, findNewItems, newRows } from './new-items.js';
+import { partFormat, quoteName, quoteText } from './sql-text.js';
 
 export interface PendingRead {
   readonly hold: Hold;
@@ -94,8 +94,8 @@ export class PendingDays {
     await sifter.withConnection(async (connection) => {
       await findNewItems(connection, this.#context, { segments, known, signal });
       await cache.holdBatch(async (inputs) => {
-        const scan = scanOf(await files.paths(segments, { hold: inputs, columns, signal }));
-        const select = `SELECT ${columns?.map(quoteName).join(', ') ?? '*'} FROM ${scan} WHERE ${placeIn()} IN (${NEW_PLACES})`;
+        const rows = newRows(await files.paths(segments, { hold: inputs, columns, signal }));
+        const select = `SELECT ${columns?.map(quoteName).join(', ') ?? '*'} FROM ${rows}`;
         await connection.run(`COPY (${select}) TO ${quoteText(entry.path)} (${partFormat})`);
       });
     });

@@ -141,7 +141,7 @@ test('without force, a day waits until its oldest segment is an hour old', async
 
 test('a large backlog is due at once, and goes in batches', async () => {
   const { lake, store } = openLake({ mode: 'cached', settings: { BACKSIGHT_CACHE_MB: 1 } });
-  for (const n of upTo(9)) await lake.append(requests(n * 50, 75, '2026-03-01', (i) => ({ url: noise(i, 120_000) })));
+  for (const n of upTo(9)) await lake.append(requests(n * 50, 75, '2026-03-01', (i) => ({ url: noise(i, 240_000) })));
   expect((await statsOf(lake)).rows).toBe(475);
   const report = await lake.compact();
   expect(report).toMatchObject({ segments: 9, items: 475 });

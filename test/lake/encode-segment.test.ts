@@ -67,3 +67,10 @@ it('encodes long runs, and dictionaries of every width', async () => {
   );
   await compare(tables.customEvents, items);
 });
+
+it('compresses long text, beside columns that it leaves as they are', async () => {
+  const compare = await openComparison();
+  const items = Array.from({ length: 1000 }, (_, n) => makeItem('traces', { message: `${n} ${'é'.repeat(500)}` }));
+  await compare(tables.traces, items);
+  expect(encodeSegment(tables.traces, items).length).toBeLessThan(100_000);
+});

@@ -17,13 +17,11 @@ import { schemaOf } from './schema.js';
 const MAGIC = Buffer.from('PAR1');
 /** Starting zlib takes longer than writing a smaller chunk as it is. */
 const BYTES_WORTH_COMPRESSING = 8 * 1024;
-/** A GUID with its length. */
-const SHORT_VALUE_BYTES = 40;
+/** Ids, numbers and indexes are shorter. They would shrink by half, in a file that lives for an hour. */
+const BYTES_PER_VALUE_WORTH_COMPRESSING = 48;
 
 interface Page {
   readonly header: Omit<PageHeader, 'uncompressed_page_size' | 'compressed_page_size'>;
-  /** Of the values that are not null. */
-  readonly count: number;
   /** Where it ends in the buffer. */
   readonly end: number;
 }
@@ -52,13 +50,14 @@ function writeChunk(file: ByteWriter, leaf: Leaf): ColumnChunk {
   const { path, type, values, indexes, definitions } = leaf;
   const pages = encodePages(leaf);
   const bytes = buffer.take();
-  const isCompressed = bytes.length >= BYTES_WORTH_COMPRESSING;
+  const isCompressed =
+    bytes.length >= Math.max(BYTES_WORTH_COMPRESSING, BYTES_PER_VALUE_WORTH_COMPRESSING * definitions.length);
   const start = file.offset;
   let dataStart = start;
   let plainBytes = 0;
-  for (const [index, { header, count, end }] of pages.entries()) {
+  for (const [index, { header, end }] of pages.entries()) {
     const plain = bytes.subarray(pages[index - 1]?.end, end);
-    const stored = isCompressed ? compress(plain, count) : plain;
+    const stored = isCompressed ? gzipSync(plain, { level: constants.Z_BEST_SPEED }) : plain;
     dataStart = file.offset;
     writePageHeader(file, { ...header, uncompressed_page_size: plain.length, compressed_page_size: stored.length });
     plainBytes += file.offset - dataStart + plain.length;
@@ -87,11 +86,7 @@ function encodePages({ type, values, indexes, definitions, repetitions }: Leaf):
   if (indexes) {
     writeValues(type, values);
     const dictionary_page_header = { num_values: values.length, encoding: 'PLAIN' } as const;
-    pages.push({
-      header: { type: 'DICTIONARY_PAGE', dictionary_page_header },
-      count: values.length,
-      end: buffer.length,
-    });
+    pages.push({ header: { type: 'DICTIONARY_PAGE', dictionary_page_header }, end: buffer.length });
   }
   if (repetitions) buffer.levels(repetitions);
   buffer.levels(definitions);
@@ -103,16 +98,7 @@ function encodePages({ type, values, indexes, definitions, repetitions }: Leaf):
     definition_level_encoding: 'RLE',
     repetition_level_encoding: 'RLE',
   } as const;
-  return [
-    ...pages,
-    { header: { type: 'DATA_PAGE', data_page_header }, count: (indexes ?? values).length, end: buffer.length },
-  ];
-}
-
-/** Ids, numbers and indexes hardly repeat, and a search for repeats is most of zlib's time. */
-function compress(plain: Buffer, values: number): Buffer {
-  const strategy = plain.length <= values * SHORT_VALUE_BYTES ? constants.Z_RLE : constants.Z_DEFAULT_STRATEGY;
-  return gzipSync(plain, { level: constants.Z_BEST_SPEED, strategy });
+  return [...pages, { header: { type: 'DATA_PAGE', data_page_header }, end: buffer.length }];
 }
 
 function writeValues(type: Leaf['type'], values: readonly Scalar[]): void {
