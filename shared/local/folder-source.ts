@@ -17,6 +17,11 @@ export function sourcePrefix(folder: string): string {
   return sourcePath(folder).replace(/\/?$/, '/');
 }
 
+/** Throws unless `stats` are those of the same file, which may have grown. */
+export function checkUnchanged(file: SourceFile, stats: Stats): void {
+  if (String(stats.ino) !== file.generation || stats.size < file.size) throw new FileChangedError();
+}
+
 /** Folders on this machine. Hidden entries and the embedded store itself are passed over. */
 export class FolderSource implements Source {
   readonly #roots: string[];
@@ -59,7 +64,7 @@ export class FolderSource implements Source {
     });
     try {
       const stats = await handle.stat();
-      if (String(stats.ino) !== file.generation || stats.size < file.size) throw new FileChangedError();
+      checkUnchanged(file, stats);
       return await readRange(handle, offset, Math.min(length, stats.size - offset));
     } finally {
       await handle.close();
