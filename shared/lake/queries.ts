@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import type { RowSet } from '../query/result.js';
 import type { Settings } from '../settings.js';
 import { SECOND } from '../support/clock.js';
+import { lazy } from '../support/lazy.js';
 import type { LakeContext } from './context.js';
 import { QueryEngine } from './query-engine.js';
 import { cancelled, explainFailure, neverStarted, timedOut } from './query-errors.js';
@@ -12,6 +13,8 @@ import type { SessionOptions } from './session.js';
 import { untilStable } from './stale-listing.js';
 
 type Use<T> = (session: LakeSession) => Promise<T>;
+
+const loadSession = lazy(() => import('./session.js'));
 
 /** Holds the syntax tree of the longest statement. */
 const EVALUATION_MEGABYTES = 64;
@@ -67,8 +70,8 @@ export class Queries {
 
   evaluate(statement: Statement): Promise<RowSet> {
     const { signal } = new AbortController();
-    return this.#engine.withWorkspace(signal, ({ connection }) =>
-      this.#inSession({ connection, signal, resultMegabytes: EVALUATION_MEGABYTES }, (session) =>
+    return this.#engine.withWorkspace(new Map(), signal, (workspace) =>
+      this.#inSession({ workspace, signal, resultMegabytes: EVALUATION_MEGABYTES }, (session) =>
         session.query(statement),
       ),
     );
@@ -85,17 +88,18 @@ export class Queries {
   }
 
   #attempt<T>(needs: readonly TableNeed[], use: Use<T>, signal: AbortSignal): Promise<T> {
-    return this.#context.cache.hold((hold) =>
-      this.#engine.withWorkspace(signal, async (workspace) => {
-        await workspace.show(await this.#relations.define(needs, { hold, signal }));
-        const resultMegabytes = this.#settings.BACKSIGHT_QUERY_RESULT_MB;
-        return this.#inSession({ connection: workspace.connection, signal, resultMegabytes }, use);
-      }),
-    );
+    const resultMegabytes = this.#settings.BACKSIGHT_QUERY_RESULT_MB;
+    return this.#context.cache.hold(async (hold) => {
+      signal.throwIfAborted();
+      const views = await this.#relations.define(needs, { hold, signal });
+      return this.#engine.withWorkspace(views, signal, (workspace) =>
+        this.#inSession({ workspace, signal, resultMegabytes }, use),
+      );
+    });
   }
 
   async #inSession<T>(options: Omit<SessionOptions, 'database'>, use: Use<T>): Promise<T> {
-    const { Session } = await import('./session.js');
+    const { Session } = await loadSession();
     const session = new Session({ ...options, database: this.#engine.database });
     try {
       return await use(session);

@@ -1,39 +1,17 @@
 import { resolve, sep } from 'node:path';
-import type { DuckDBConnection } from '@duckdb/node-api';
 import type { Settings } from '../settings.js';
-import type { TableName } from '../telemetry/tables.js';
 import { Database } from './database.js';
 import { sizeMacros } from './size-macros.js';
 import { sparkMacros } from './spark-macros.js';
-import { quoteName, quoteText } from './sql-text.js';
+import { quoteText } from './sql-text.js';
+import { type Views, Workspace } from './workspace.js';
 
 const IDLE_WORKSPACES = 8;
-
-/** A connection and the views that it has, which the next query often needs again. */
-export class Workspace {
-  readonly connection: DuckDBConnection;
-  #views: ReadonlyMap<TableName, string> = new Map();
-
-  constructor(connection: DuckDBConnection) {
-    this.connection = connection;
-  }
-
-  /** Leaves exactly these views. */
-  async show(views: ReadonlyMap<TableName, string>): Promise<void> {
-    const dropped = [...this.#views.keys()].filter((table) => !views.has(table));
-    const changed = [...views].filter(([table, select]) => this.#views.get(table) !== select);
-    const statements = [
-      ...dropped.map((table) => `DROP VIEW ${quoteName(table)}`),
-      ...changed.map(([table, select]) => `CREATE OR REPLACE TEMP VIEW ${quoteName(table)} AS ${select}`),
-    ];
-    if (statements.length > 0) await this.connection.run(statements.join(';'));
-    this.#views = views;
-  }
-}
 
 /** The DuckDB that runs users' statements. It can reach only the given folders, and its settings are locked. */
 export class QueryEngine {
   readonly database: Database;
+  /** In order of last use. */
   readonly #idle: Workspace[] = [];
 
   constructor(folder: string, readable: readonly string[], settings: Settings) {
@@ -54,9 +32,9 @@ export class QueryEngine {
     });
   }
 
-  /** Lends a workspace, and interrupts whatever runs on it once `signal` fires. */
-  async withWorkspace<T>(signal: AbortSignal, use: (workspace: Workspace) => Promise<T>): Promise<T> {
-    const workspace = this.#idle.pop() ?? (await this.#connect());
+  /** Lends a workspace with these views, and interrupts whatever runs on it once `signal` fires. */
+  async withWorkspace<T>(views: Views, signal: AbortSignal, use: (workspace: Workspace) => Promise<T>): Promise<T> {
+    const workspace = this.#takeIdle(views) ?? (await this.#connect());
     let interrupts: NodeJS.Timeout | undefined;
     // DuckDB forgets an interrupt that comes just before a statement starts.
     const interrupt = (): void => {
@@ -65,12 +43,12 @@ export class QueryEngine {
     signal.addEventListener('abort', interrupt, { once: true });
     try {
       signal.throwIfAborted();
+      await workspace.show(views);
       const result = await use(workspace);
-      if (this.#idle.length < IDLE_WORKSPACES) this.#idle.push(workspace);
-      else workspace.connection.closeSync();
+      if (this.#idle.push(workspace) > IDLE_WORKSPACES) this.#idle.shift()?.close();
       return result;
     } catch (error) {
-      workspace.connection.closeSync();
+      workspace.close();
       throw error;
     } finally {
       signal.removeEventListener('abort', interrupt);
@@ -79,8 +57,15 @@ export class QueryEngine {
   }
 
   close(): void {
-    for (const workspace of this.#idle.splice(0)) workspace.connection.closeSync();
+    for (const workspace of this.#idle.splice(0)) workspace.close();
     this.database.close();
+  }
+
+  /** While there is room, other views get a workspace of their own, so that a dashboard's queries each find theirs. */
+  #takeIdle(views: Views): Workspace | undefined {
+    const index = this.#idle.findLastIndex((workspace) => workspace.shows(views));
+    if (index >= 0) return this.#idle.splice(index, 1)[0];
+    return this.#idle.length < IDLE_WORKSPACES ? undefined : this.#idle.shift();
   }
 
   async #connect(): Promise<Workspace> {

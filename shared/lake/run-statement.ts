@@ -5,20 +5,24 @@ import type { SqlValue, Statement } from './reader.js';
 export type RunMode = 'whole' | 'stream';
 
 /** Runs exactly one statement. Values that it does not name are ignored. */
-export async function runStatement(
-  connection: DuckDBConnection,
-  { text, params = {} }: Statement,
-  mode: RunMode = 'whole',
-): Promise<DuckDBResult> {
+export async function runStatement(connection: DuckDBConnection, { text, params }: Statement): Promise<DuckDBResult> {
   const prepared = await connection.prepare(text);
   try {
-    for (let index = 1; index <= prepared.parameterCount; index++) {
-      bind(prepared, index, valueNamed(params, prepared.parameterName(index)));
-    }
-    return await (mode === 'stream' ? prepared.stream() : prepared.run());
+    return await runPrepared(prepared, params, 'whole');
   } finally {
     prepared.destroySync();
   }
+}
+
+export function runPrepared(
+  prepared: DuckDBPreparedStatement,
+  params: Statement['params'],
+  mode: RunMode,
+): Promise<DuckDBResult> {
+  for (let index = 1; index <= prepared.parameterCount; index++) {
+    bind(prepared, index, valueNamed(params ?? {}, prepared.parameterName(index)));
+  }
+  return mode === 'stream' ? prepared.stream() : prepared.run();
 }
 
 /** DuckDB's names ignore case. */

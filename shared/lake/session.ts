@@ -1,18 +1,19 @@
 import { rename } from 'node:fs/promises';
-import { type DuckDBConnection, type DuckDBResult, ResultReturnType } from '@duckdb/node-api';
+import { type DuckDBResult, ResultReturnType } from '@duckdb/node-api';
 import type { RowSet } from '../query/result.js';
 import { BacksightError } from '../support/errors.js';
 import type { Database } from './database.js';
 import { explainFailure, resultTooLarge } from './query-errors.js';
 import type { LakeSession, Statement } from './reader.js';
 import { RowReader } from './row-reader.js';
-import { type RunMode, runStatement } from './run-statement.js';
+import type { RunMode } from './run-statement.js';
 import { MEGABYTE } from './settings.js';
 import { parquetFormat, quoteText } from './sql-text.js';
+import type { Workspace } from './workspace.js';
 
 export interface SessionOptions {
   readonly database: Database;
-  readonly connection: DuckDBConnection;
+  readonly workspace: Workspace;
   readonly signal: AbortSignal;
   readonly resultMegabytes: number;
 }
@@ -63,7 +64,7 @@ export class Session implements LakeSession {
   /** Ends a result that was not read to its end, which would otherwise keep its memory and files. */
   async finish(): Promise<void> {
     await this.#turn;
-    if (this.#openResults > 0) await this.#options.connection.run('SELECT 1');
+    if (this.#openResults > 0) await this.#options.workspace.connection.run('SELECT 1');
   }
 
   #inTurn<T>(work: () => Promise<T>): Promise<T> {
@@ -96,10 +97,10 @@ export class Session implements LakeSession {
   }
 
   async #start(statement: Statement, mode: RunMode, prefix = ''): Promise<DuckDBResult> {
-    const { connection, signal } = this.#options;
+    const { workspace, signal } = this.#options;
     signal.throwIfAborted();
     try {
-      return await runStatement(connection, { ...statement, text: prefix + statement.text }, mode);
+      return await workspace.run({ ...statement, text: prefix + statement.text }, mode);
     } catch (error) {
       throw explainFailure(error, prefix.length);
     }

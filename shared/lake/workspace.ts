@@ -1,0 +1,62 @@
+import type { DuckDBConnection, DuckDBPreparedStatement, DuckDBResult } from '@duckdb/node-api';
+import type { TableName } from '../telemetry/tables.js';
+import type { Statement } from './reader.js';
+import { type RunMode, runPrepared } from './run-statement.js';
+import { quoteName } from './sql-text.js';
+
+/** The SELECT that presents each table. */
+export type Views = ReadonlyMap<TableName, string>;
+
+const KEPT_STATEMENTS = 4;
+
+/** A connection with its views and its last statements, which a later query often needs again. */
+export class Workspace {
+  readonly connection: DuckDBConnection;
+  #views: Views = new Map();
+  /** DuckDB plans a statement over files anew for every run, so preparing it each time would plan it twice. */
+  readonly #prepared = new Map<string, DuckDBPreparedStatement>();
+
+  constructor(connection: DuckDBConnection) {
+    this.connection = connection;
+  }
+
+  shows(views: Views): boolean {
+    return views.size === this.#views.size && [...views].every(([table, select]) => this.#views.get(table) === select);
+  }
+
+  /** Leaves exactly these views. */
+  async show(views: Views): Promise<void> {
+    if (this.shows(views)) return;
+    this.#keepStatements(0);
+    const dropped = [...this.#views.keys()].filter((table) => !views.has(table));
+    const changed = [...views].filter(([table, select]) => this.#views.get(table) !== select);
+    const statements = [
+      ...dropped.map((table) => `DROP VIEW ${quoteName(table)}`),
+      ...changed.map(([table, select]) => `CREATE OR REPLACE TEMP VIEW ${quoteName(table)} AS ${select}`),
+    ];
+    await this.connection.run(statements.join(';'));
+    this.#views = views;
+  }
+
+  /** As `runStatement`. */
+  async run({ text, params }: Statement, mode: RunMode): Promise<DuckDBResult> {
+    const prepared = this.#prepared.get(text) ?? (await this.connection.prepare(text));
+    this.#prepared.delete(text);
+    this.#prepared.set(text, prepared);
+    this.#keepStatements(KEPT_STATEMENTS);
+    return runPrepared(prepared, params, mode);
+  }
+
+  close(): void {
+    this.#keepStatements(0);
+    this.connection.closeSync();
+  }
+
+  #keepStatements(count: number): void {
+    for (const [text, prepared] of this.#prepared) {
+      if (this.#prepared.size <= count) return;
+      this.#prepared.delete(text);
+      prepared.destroySync();
+    }
+  }
+}
