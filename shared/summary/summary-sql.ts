@@ -2,9 +2,10 @@ import type { Statement } from '../lake/reader.js';
 import { DuckDbCompiler } from '../query/duckdb-compiler.js';
 import { isExtraKey } from '../query/field.js';
 import type { TimeRange } from '../telemetry/timestamp.js';
-import { aggregateQueries, type Measure, sameKeys } from './aggregate-sql.js';
+import { aggregateQueries } from './aggregate-sql.js';
 import { edgeIndexSql } from './bin-sql.js';
 import type { Bin } from './bins.js';
+import { type Measure, sameKeys } from './items-sql.js';
 import type { Metric } from './metrics.js';
 import type { SummaryRequest } from './request.js';
 
@@ -34,15 +35,19 @@ export function summaryStatement(request: SummaryRequest, plan: SummaryPlan): St
     ...values,
     ...(plan.bins ? binColumns(plan.bins, windowed) : []),
   ];
-  const [totals, ...others] = aggregateQueries({ keys, windowed, sampled: plan.sampled }, measures);
+  const { definitions, totals, others } = aggregateQueries({ keys, windowed, sampled: plan.sampled }, measures);
   const joins = (plan.bins ? ['totals', ...others] : others).map(
     (query, index) => `LEFT JOIN ${query} part${index} ON ${sameKeys(keys, 'grid', `part${index}`)}`,
   );
   const output = [...keys.map((key) => `grid.${key}`), ...measures.map(outputOf)];
   const order = request.order.map(({ index, descending }) => `c${index} ${descending ? 'DESC' : 'ASC'} NULLS LAST`);
+  const relations = [
+    `items AS NOT MATERIALIZED (SELECT ${itemColumns.join(', ')} ${selection(request, plan.range, sql)})`,
+    ...definitions,
+    `totals AS ${plan.bins ? '' : 'NOT'} MATERIALIZED ${totals}`,
+  ];
   const text = `
-    WITH items AS NOT MATERIALIZED (SELECT ${itemColumns.join(', ')} ${selection(request, plan.range, sql)}),
-      totals AS ${plan.bins ? '' : 'NOT'} MATERIALIZED ${totals}
+    WITH ${relations.join(', ')}
     SELECT ${output.map((column, index) => `${column} AS c${index}`).join(', ')}
     FROM ${grid(groups, plan)} grid ${joins.join(' ')}
     ${order.length > 0 ? `ORDER BY ${order.join(', ')}` : ''}

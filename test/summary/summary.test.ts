@@ -38,6 +38,21 @@ describe('metrics', () => {
     expect(await client.values(path, { metrics: 'count,p99:duration' })).toEqual([[2 ** 50 + 1, 1]]);
   });
 
+  test('give exact percentiles of the most extreme values', async () => {
+    const durations = [-Number.MAX_VALUE, -1e-300, 0, Number.MIN_VALUE, Number.MAX_VALUE];
+    const client = await clientWith({ requests: durations.map((duration) => ({ duration, itemCount: 2 })) });
+    expect(await client.values(path, { metrics: 'p50:duration,p90:duration' })).toEqual([[0, Number.MAX_VALUE]]);
+  });
+
+  test('give the percentiles of two columns, each over the items that have it', async () => {
+    const client = await clientWith({ requests });
+    const metrics = 'count,p50:duration,p50:customMeasurements.size,avg:customMeasurements.size';
+    expect(await client.values(path, { by: 'name', metrics })).toEqual([
+      ['a', 20, 10, null, null],
+      ['b', 2, null, 7, 7],
+    ]);
+  });
+
   test('and groups take custom keys, which keep their names', async () => {
     const client = await clientWith({ requests });
     const metrics = 'avg:customMeasurements.size,max:extra.a.b,dcount:extra.a.b,max:timestamp';
