@@ -43,8 +43,10 @@ export function createApi(groups: readonly RouteGroup[], open: () => Promise<App
 /** Telemetry is other people's text: no browser may take it for a page, and no cache may keep it. */
 async function protectiveHeaders(context: Context, next: Next): Promise<void> {
   await next();
-  context.header('X-Content-Type-Options', 'nosniff');
-  if (!context.res.headers.has('Cache-Control')) context.header('Cache-Control', 'no-store');
+  // `context.header` would copy the whole response each time.
+  const { headers } = context.res;
+  headers.set('X-Content-Type-Options', 'nosniff');
+  if (!headers.has('Cache-Control')) headers.set('Cache-Control', 'no-store');
 }
 
 function wrongMethod(context: Context, routes: readonly Route[], path: string): Response {

@@ -10,7 +10,7 @@ export async function compress(context: Context, next: Next): Promise<void> {
   const { body, headers, status } = context.res;
   const compressible = compressibleType.test(headers.get('Content-Type') ?? '') && !headers.has('Content-Encoding');
   if (!body || !compressible || status === 206) return;
-  context.header('Vary', 'Accept-Encoding', { append: true });
+  headers.append('Vary', 'Accept-Encoding');
   if (context.req.method === 'HEAD' || !acceptsGzip(context.req.header('Accept-Encoding') ?? '')) return;
 
   const gzip = createGzip({ level: constants.Z_BEST_SPEED, chunkSize: 128 * 1024 });
