@@ -1,11 +1,10 @@
 import type { Advance, Step, Work } from '../jobs/step.js';
-import { rangeOfDay } from '../manage/lake-lookup.js';
 import { progressAt, tableAfter } from '../manage/table-progress.js';
 import { and } from '../query/filter.js';
 import { LakeFinder } from '../query/lake-finder.js';
 import { cutPage } from '../query/rows.js';
 import type { Position } from '../query/selection.js';
-import { intersectRanges, isEmptyRange, rangeThrough } from '../query/time-range.js';
+import { intersectRanges, isEmptyRange, rangeOfDay, rangeThrough } from '../query/time-range.js';
 import { SECOND } from '../support/clock.js';
 import { type TableName, tables } from '../telemetry/tables.js';
 import { type ExportRequest, requireTarget } from './export-request.js';

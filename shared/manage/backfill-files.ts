@@ -3,9 +3,8 @@ import { fileKeyOf } from '../ingest/file-ledger.js';
 import { folderDateOf, isWholeDate } from '../ingest/path-dates.js';
 import { storedRejects } from '../ingest/rejects.js';
 import { invalidParameter } from '../query/suggest.js';
-import { isEmptyRange } from '../query/time-range.js';
+import { isEmptyRange, rangeOfDay } from '../query/time-range.js';
 import type { TimeRange } from '../telemetry/timestamp.js';
-import { rangeOfDay } from './lake-lookup.js';
 
 export interface BackfillRequest extends TimeRange {
   /** What the files' paths start with. */

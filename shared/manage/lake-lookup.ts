@@ -1,9 +1,8 @@
 import type { App } from '../app.js';
 import type { TableDay } from '../lake/layout.js';
 import type { Statement } from '../lake/reader.js';
-import { intersectRanges, rangeThrough } from '../query/time-range.js';
+import { rangeOfDay, rangeThrough } from '../query/time-range.js';
 import { dayOf, type Item, tableOf } from '../telemetry/item.js';
-import type { TimeRange } from '../telemetry/timestamp.js';
 
 export interface DayItems extends TableDay {
   readonly items: Item[];
@@ -17,11 +16,6 @@ export function byTableAndDay(items: readonly Item[]): DayItems[] {
     groups.get(key)?.items.push(item);
   }
   return [...groups.values()];
-}
-
-/** As much of a day as lies in `within`. */
-export function rangeOfDay(day: string, within: TimeRange = {}): TimeRange {
-  return intersectRanges(within, { from: `${day}T00:00:00.000000Z`, ...rangeThrough(`${day}T23:59:59.999999Z`) });
 }
 
 /** A condition that holds for these items of one day. */

@@ -3,12 +3,12 @@ import type { Step } from '../jobs/step.js';
 import { and } from '../query/filter.js';
 import { LakeFinder } from '../query/lake-finder.js';
 import type { Position } from '../query/selection.js';
-import { intersectRanges, isEmptyRange } from '../query/time-range.js';
+import { intersectRanges, isEmptyRange, rangeOfDay } from '../query/time-range.js';
 import { dayOf } from '../telemetry/item.js';
 import { type TableName, tableNames, tables } from '../telemetry/tables.js';
 import type { TimeRange } from '../telemetry/timestamp.js';
 import { documentPage, keptByBoth } from './document-pages.js';
-import { missingFromLake, rangeOfDay } from './lake-lookup.js';
+import { missingFromLake } from './lake-lookup.js';
 import { progressAt, tableAfter } from './table-progress.js';
 
 interface Counts {

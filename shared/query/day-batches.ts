@@ -3,7 +3,7 @@ import type { LakeDay } from '../lake/reader.js';
 import type { TableName } from '../telemetry/tables.js';
 import type { TimeRange } from '../telemetry/timestamp.js';
 import type { Direction } from './selection.js';
-import { intersectRanges, isEmptyRange, rangeThrough } from './time-range.js';
+import { intersectRanges, isEmptyRange, rangeOfDay } from './time-range.js';
 
 /**
  * Cuts a range into runs of the days that hold items, in the order of reading. The first run is one day, which often
@@ -30,5 +30,5 @@ export async function dayBatches(app: App, table: TableName, range: TimeRange, o
 
 function rangeOf(batch: readonly LakeDay[]): TimeRange {
   const days = batch.map(({ day }) => day).sort();
-  return { from: `${days[0]}T00:00:00.000000Z`, ...rangeThrough(`${days.at(-1)}T23:59:59.999999Z`) };
+  return { from: rangeOfDay(days[0] as string).from, to: rangeOfDay(days.at(-1) as string).to };
 }

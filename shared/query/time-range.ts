@@ -69,6 +69,11 @@ export function rangeThrough(timestamp: string): TimeRange {
   return timestamp === latestTimestamp ? {} : { to: timestampFromMicros(timestampToMicros(timestamp) + 1n) };
 }
 
+/** As much of a day as lies in `within`. */
+export function rangeOfDay(day: string, within: TimeRange = {}): TimeRange {
+  return intersectRanges(within, { from: `${day}T00:00:00.000000Z`, ...rangeThrough(`${day}T23:59:59.999999Z`) });
+}
+
 /** Tightens a range by a filter's own conditions on `timestamp`, so that fewer days are read. */
 export function narrowRange(range: TimeRange, filter: Filter<Expression>): TimeRange {
   if (filter.kind === 'and') return filter.filters.reduce(narrowRange, range);
