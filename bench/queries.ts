@@ -90,15 +90,22 @@ async function benchShape(bench: Bench, shape: SampleShape): Promise<Figures> {
       const expected = (await told.runAndReadAll(sql)).getRows().map(([first]) => first);
       check(name, sum((await getJson(api + route)).rows.map((row) => row[column])), sum(expected));
       const timeOn = (peer: DuckDBConnection): Promise<number> => millisOf(() => peer.runAndReadAll(sql));
-      // In turns, so that a busy moment of the machine slows both.
-      const turns = await repeat(60, async () => [await millisOf(() => getJson(api + route)), await timeOn(ideal)]);
-      const [ours, onParquet] = [0, 1].map((side) => median(turns.slice(20).map((turn) => turn[side])));
+      const turn = async (): Promise<number[]> => [await millisOf(() => getJson(api + route)), await timeOn(ideal)];
+      await repeat(20, turn);
+      // In turns, so that a busy moment of the machine slows every side.
+      const rounds = await repeat(bench.runs, async () => ({
+        onJson: await timeOn(plain),
+        turns: await repeat(20, turn),
+        onToldJson: await timeOn(told),
+      }));
+      const turns = rounds.flatMap((round) => round.turns);
+      const [ours, onParquet] = [0, 1].map((side) => median(turns.map((millis) => millis[side])));
       figures.push({
         Shape: shape,
         Query: name,
         ms: whole(ours),
-        'Faster than `read_json`': times(median(await repeat(bench.runs, () => timeOn(plain))) / ours),
-        'Than `read_json` with its columns given': times(median(await repeat(bench.runs, () => timeOn(told))) / ours),
+        'Faster than `read_json`': times(median(rounds.map((round) => round.onJson)) / ours),
+        'Than `read_json` with its columns given': times(median(rounds.map((round) => round.onToldJson)) / ours),
         'Time against one Parquet file': times(ours / onParquet),
       });
     }
