@@ -4,7 +4,7 @@ import { folderDateOf, isWholeDate } from '../ingest/path-dates.js';
 import { storedRejects } from '../ingest/rejects.js';
 import { invalidParameter } from '../query/suggest.js';
 import { isEmptyRange, rangeOfDay } from '../query/time-range.js';
-import type { TimeRange } from '../telemetry/timestamp.js';
+import { parseIsoTimestamp, type TimeRange } from '../telemetry/timestamp.js';
 
 export interface BackfillRequest extends TimeRange {
   /** What the files' paths start with. */
@@ -72,8 +72,8 @@ async function nextWithRejects(
   return { paths: [...paths], next: undefined };
 }
 
-/** A file without a date in its path could hold any time. */
+/** A file could hold any time when its path has no date, or one that the calendar lacks. */
 function isInRange(path: string, range: TimeRange): boolean {
   const date = folderDateOf(path);
-  return !isWholeDate(date) || !isEmptyRange(rangeOfDay(date, range));
+  return !isWholeDate(date) || !parseIsoTimestamp(date) || !isEmptyRange(rangeOfDay(date, range));
 }

@@ -35,6 +35,15 @@ it('reads again the files of a prefix and a time, and only those', async () => {
   expect((await get('/status/files')).rows).toMatchObject(Array(3).fill({ state: 'done', items: 1 }));
 });
 
+it.each(['2026-13-45', '2026/00/00', 'y=2026/m=02/d=30'])(
+  'takes the folder %s for one without a date',
+  async (date) => {
+    const { report } = await withFiles({ [`${date}/1.json`]: [requestRecord('2026-03-09T08:00:00Z', 'a')] });
+    expect(await report('/manage/backfill')).toMatchObject({ files: 1, items: 1 });
+    expect(await report('/manage/backfill', { from: '2026-03-09', to: '2026-03-10' })).toMatchObject({ files: 1 });
+  },
+);
+
 it('takes more files than one batch, names those that fail, and waits out a store that is down', async () => {
   const files = Array.from({ length: 70 }, (_, index) => [
     `${index}.json`,
