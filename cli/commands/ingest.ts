@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 import { dataOption } from '../options.js';
+import { counted } from '../output/counted.js';
 import { environmentWith, type ReadingFlags, withReadingOptions } from '../reading-options.js';
 
 interface IngestFlags extends ReadingFlags {
@@ -27,8 +28,4 @@ async function ingest(paths: string[], flags: IngestFlags): Promise<void> {
   ];
   console.log(flags.json ? JSON.stringify(summary) : `${[sentence, ...troubles.filter(Boolean)].join('; ')}.`);
   if (failedFiles > 0) process.exitCode = 1;
-}
-
-function counted(count: number, noun: string): string {
-  return `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
 }

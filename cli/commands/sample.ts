@@ -2,6 +2,7 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import { type SampleOptions, sampleDefaults, sampleShapes } from '../../shared/sample/options.js';
 import { parseIsoTimestamp } from '../../shared/telemetry/timestamp.js';
 import { wholeNumberFrom } from '../options.js';
+import { counted } from '../output/counted.js';
 
 export function addSampleCommand(program: Command): void {
   program
@@ -17,9 +18,7 @@ export function addSampleCommand(program: Command): void {
       const { writeSample } = await import('../../shared/sample/write-sample.js');
       const { items, files, bytes } = await writeSample(folder, options);
       const size = `${(bytes / 1e6).toFixed(1)} MB`;
-      console.log(
-        `Wrote ${items.toLocaleString('en')} items in ${files.toLocaleString('en')} files (${size}) to ${folder}`,
-      );
+      console.log(`Wrote ${counted(items, 'item')} in ${counted(files, 'file')} (${size}) to ${folder}`);
     });
 }
 

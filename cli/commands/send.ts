@@ -4,6 +4,7 @@ import type { Sender } from '../../shared/hub/senders.js';
 import { SECOND } from '../../shared/support/clock.js';
 import { BacksightError } from '../../shared/support/errors.js';
 import { dataOption, wholeNumberFrom } from '../options.js';
+import { counted } from '../output/counted.js';
 import { startProgress } from '../progress.js';
 
 interface SendFlags {
@@ -50,9 +51,9 @@ async function send(message: string | undefined, flags: SendFlags): Promise<void
     bar.stop();
     await sender.close();
   }
-  const what = message === undefined && flags.kind === 'telemetry' ? 'records' : 'messages';
+  const what = message === undefined && flags.kind === 'telemetry' ? 'record' : 'message';
   const where = flags.hub ? 'the hub' : `the inbox of ${flags.data}, which "backsight serve" reads`;
-  console.log(`Sent ${sent.toLocaleString('en')} ${what} to ${where}.`);
+  console.log(`Sent ${counted(sent, what)} to ${where}.`);
 }
 
 async function openSender({ hub, data }: SendFlags): Promise<Sender> {

@@ -6,6 +6,7 @@ import { settleAll } from '../../shared/lake/settle-all.js';
 import { sourcePath, sourcePrefix } from '../../shared/local/folder-source.js';
 import { type EmbeddedOptions, openEmbedded } from '../../shared/local/open.js';
 import type { Source, SourceFile } from '../../shared/ports/source.js';
+import { counted } from '../output/counted.js';
 import { startProgress } from '../progress.js';
 import { type BatchReader, type Report, readBatch } from './batch-reader.js';
 import { startWorkerReader } from './worker-reader.js';
@@ -42,7 +43,7 @@ export async function ingestPaths(paths: readonly string[], options: EmbeddedOpt
       }
       summary.items += items;
       bytesDone += bytes;
-      progress.update(bytesDone, `${summary.items.toLocaleString('en')} items`);
+      progress.update(bytesDone, counted(summary.items, 'item'));
     };
     try {
       const batches = intoBatches(files, (file) => file);

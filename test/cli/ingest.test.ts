@@ -66,3 +66,9 @@ it('spreads a large export over worker threads, and reports what they met', () =
   const { tables } = JSON.parse(run(folder, 'schema', '--format', 'json').stdout);
   expect(tables.find(({ name }) => name === 'traces').rows).toBe(360);
 });
+
+it('counts one of anything in the singular', () => {
+  const folder = tempFolder();
+  expect(run(folder, 'sample', 'export', '--items', '1').stdout).toMatch(/^Wrote 1 item in 1 file /);
+  expect(run(folder, 'send', 'text', '--count', '1').stdout).toMatch(/^Sent 1 message to/);
+});
