@@ -31,6 +31,8 @@ export interface Statement {
 export interface LakeSession {
   /** The whole result, or an error when it is past the size limit. */
   query(statement: Statement): Promise<RowSet>;
+  /** Whether any row meets a trusted condition. The answer is remembered for as long as the files stay the same. */
+  hasRow(table: TableName, condition: string): Promise<boolean>;
   /** The result in batches, without a size limit. The first batch comes even when there are no rows. */
   stream(statement: Statement): AsyncIterable<RowSet>;
   /** Writes the result to a file under the app's work folder, without a size limit. Gives the number of rows. */

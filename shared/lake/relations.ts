@@ -1,7 +1,7 @@
 import { type Column, type TableName, tables } from '../telemetry/tables.js';
 import { Bundles } from './bundles.js';
 import type { LakeContext } from './context.js';
-import { totalSize, touchesDay } from './layout.js';
+import { fingerprint, totalSize, touchesDay } from './layout.js';
 import { PendingDays, type PendingRead } from './pending-days.js';
 import type { TableNeed } from './reader.js';
 import { settleAll } from './settle-all.js';
@@ -39,7 +39,9 @@ export class Relations {
         extracts.push(...(await this.#pending.paths(day, { ...read, columns: kept })));
       }
       const parts = await this.#bundles.paths(days, { ...read, columns: names });
-      definitions.set(table, selectOver([...extracts, ...parts], columns, own));
+      // A part can be replaced under its name, and what was known of the old one must not pass for the new.
+      const version = `/* ${fingerprint(days.flatMap((day) => day.parts))} */`;
+      definitions.set(table, `${selectOver([...extracts, ...parts], columns, own)} ${version}`);
     }
     return definitions;
   }

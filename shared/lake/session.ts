@@ -2,13 +2,14 @@ import { rename } from 'node:fs/promises';
 import { type DuckDBResult, ResultReturnType } from '@duckdb/node-api';
 import type { RowSet } from '../query/result.js';
 import { BacksightError } from '../support/errors.js';
+import type { TableName } from '../telemetry/tables.js';
 import type { Database } from './database.js';
 import { explainFailure, resultTooLarge } from './query-errors.js';
 import type { LakeSession, Statement } from './reader.js';
 import { RowReader } from './row-reader.js';
 import type { RunMode } from './run-statement.js';
 import { MEGABYTE } from './settings.js';
-import { parquetFormat, quoteText } from './sql-text.js';
+import { parquetFormat, quoteName, quoteText } from './sql-text.js';
 import type { Workspace } from './workspace.js';
 
 export interface SessionOptions {
@@ -44,6 +45,14 @@ export class Session implements LakeSession {
       }
       return whole;
     });
+  }
+
+  async hasRow(table: TableName, condition: string): Promise<boolean> {
+    const { facts } = this.#options.workspace;
+    const text = `SELECT 1 FROM ${quoteName(table)} WHERE ${condition} LIMIT 1`;
+    const hasRow = facts.get(text) ?? (await this.query({ text })).rows.length > 0;
+    facts.set(text, hasRow);
+    return hasRow;
   }
 
   stream(statement: Statement): AsyncIterable<RowSet> {

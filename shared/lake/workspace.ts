@@ -12,6 +12,8 @@ const KEPT_STATEMENTS = 4;
 /** A connection with its views and its last statements, which a later query often needs again. */
 export class Workspace {
   readonly connection: DuckDBConnection;
+  /** What `hasRow` has found out about the files of these views. */
+  readonly facts = new Map<string, boolean>();
   #views: Views = new Map();
   /** DuckDB plans a statement over files anew for every run, so preparing it each time would plan it twice. */
   readonly #prepared = new Map<string, DuckDBPreparedStatement>();
@@ -28,6 +30,7 @@ export class Workspace {
   async show(views: Views): Promise<void> {
     if (this.shows(views)) return;
     this.#keepStatements(0);
+    this.facts.clear();
     const dropped = [...this.#views.keys()].filter((table) => !views.has(table));
     const changed = [...views].filter(([table, select]) => this.#views.get(table) !== select);
     const statements = [

@@ -17,6 +17,7 @@ export interface Measure {
   readonly metric: Metric;
   /** Its input, a column of `items`. */
   readonly value: string;
+  readonly mayBeNull: boolean;
   /** Its column in the output. */
   readonly alias: string;
 }

@@ -1,4 +1,5 @@
 import type { LakeReader, LakeSession, ReadOptions } from '../lake/reader.js';
+import { quoteName } from '../lake/sql-text.js';
 import { filterColumns } from '../query/filter.js';
 import type { Row, RowSet } from '../query/result.js';
 import { intersectRanges, isEmptyRange, narrowRange } from '../query/time-range.js';
@@ -35,7 +36,8 @@ export async function summarize(lake: LakeReader, request: SummaryRequest, optio
     const bins = binning && (fixedBins ?? (await binsOfItems(session, request, asked)));
     if (bins?.length === 0) return [];
     const sampled = await mayBeSampled(session, request);
-    const { rows } = await session.query(summaryStatement(request, { range, bins, trim, sampled }));
+    const neverNull = await columnsWithoutNulls(session, request);
+    const { rows } = await session.query(summaryStatement(request, { range, bins, trim, sampled, neverNull }));
     return rows.map((row) => nameColumns(row, request, bins));
   };
   const rows = await lake.read([need], read, options);
@@ -94,11 +96,20 @@ async function binsOfItems(session: LakeSession, request: SummaryRequest, asked:
   return binsOf(request, asked, rows[0]);
 }
 
-/** Percentiles are about twice as quick without weights, which is worth a look at `itemCount`. */
-async function mayBeSampled(session: LakeSession, request: SummaryRequest): Promise<boolean> {
-  if (request.binning?.window || !request.metrics.some(percentOf)) return true;
-  const { rows } = await session.query({ text: `SELECT 1 FROM "${request.table.name}" WHERE "itemCount" > 1 LIMIT 1` });
-  return rows.length > 0;
+/** Percentiles can be twice as quick without weights, which is worth a look at `itemCount`. */
+async function mayBeSampled(session: LakeSession, { table, binning, metrics }: SummaryRequest): Promise<boolean> {
+  if (binning?.window || !metrics.some(percentOf)) return true;
+  return session.hasRow(table.name, '"itemCount" > 1');
+}
+
+/** A mean is quicker where every item has the value, and the files' footers show that. */
+async function columnsWithoutNulls(session: LakeSession, { table, metrics }: SummaryRequest): Promise<Set<string>> {
+  const names = new Set<string>();
+  for (const { kind, field } of metrics) {
+    if (kind !== 'avg' || !field || field.key !== undefined) continue;
+    if (!(await session.hasRow(table.name, `${quoteName(field.column)} IS NULL`))) names.add(field.name);
+  }
+  return names;
 }
 
 function nameColumns(row: Row, { columns }: SummaryRequest, bins: readonly Bin[] | undefined): Row {

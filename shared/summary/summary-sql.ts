@@ -17,6 +17,8 @@ export interface SummaryPlan {
   /** The ends at which the bins without items are left out. */
   readonly trim: { readonly start: boolean; readonly end: boolean };
   readonly sampled: boolean;
+  /** Fields that every item is known to have. */
+  readonly neverNull: ReadonlySet<string>;
 }
 
 /**
@@ -25,7 +27,7 @@ export interface SummaryPlan {
  */
 export function summaryStatement(request: SummaryRequest, plan: SummaryPlan): Statement {
   const sql = new DuckDbCompiler();
-  const { values, measures } = measuresOf(request.metrics, sql);
+  const { values, measures } = measuresOf(request.metrics, plan, sql);
   const groups = request.by.map((_, index) => `group${index}`);
   const keys = plan.bins ? ['bin', ...groups] : groups;
   const windowed = request.binning?.window !== undefined;
@@ -66,7 +68,11 @@ function selection({ table, filter }: SummaryRequest, range: TimeRange, sql: Duc
 }
 
 /** Metrics of the same input share its column. */
-function measuresOf(metrics: readonly Metric[], sql: DuckDbCompiler): { values: string[]; measures: Measure[] } {
+function measuresOf(
+  metrics: readonly Metric[],
+  { neverNull }: SummaryPlan,
+  sql: DuckDbCompiler,
+): { values: string[]; measures: Measure[] } {
   const values: string[] = [];
   const columnsByInput = new Map<string, string>();
   const columnOf = ({ kind, field }: Metric): string => {
@@ -80,7 +86,12 @@ function measuresOf(metrics: readonly Metric[], sql: DuckDbCompiler): { values: 
     values.push(`${asNumber ? sql.number(field) : sql.field(field)} AS ${column}`);
     return column;
   };
-  const measures = metrics.map((metric, index) => ({ metric, value: columnOf(metric), alias: `metric${index}` }));
+  const measures = metrics.map((metric, index) => ({
+    metric,
+    value: columnOf(metric),
+    alias: `metric${index}`,
+    mayBeNull: !metric.field || !neverNull.has(metric.field.name),
+  }));
   return { values, measures };
 }
 

@@ -28,6 +28,17 @@ describe.each(modes)('a statement that is run again on a lake read %s', (mode) =
   });
 });
 
+test.each(modes)('what is known of a part read %s is forgotten when another takes its name', async (mode) => {
+  const { lake } = openLake({ mode });
+  const hasNull = () => lake.read([{ table: 'requests' }], (session) => session.hasRow('requests', 'duration IS NULL'));
+  for (const duration of [1, undefined, 2]) {
+    await lake.dropDay('requests', '2026-03-01');
+    await lake.append(requests(0, 1, '2026-03-01', () => ({ duration })));
+    await lake.compact({ force: true });
+    expect([await hasNull(), await hasNull()]).toEqual(Array(2).fill(duration === undefined));
+  }
+});
+
 test('a statement that is run again takes its new values, of any type', async () => {
   const { lake } = openLake();
   for (const value of [1, 'text', 2.5, null, true, 2 ** 40]) {

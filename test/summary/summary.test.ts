@@ -38,6 +38,17 @@ describe('metrics', () => {
     expect(await client.values(path, { metrics: 'count,p99:duration' })).toEqual([[2 ** 50 + 1, 1]]);
   });
 
+  test('follow the arrival of an item with a weight, and of one without the value', async () => {
+    const app = await openTestApp();
+    const after = async (fields) => {
+      await app.lake.append([makeItem('requests', fields)]);
+      return clientOf(app).values(path, { metrics: 'avg:duration,p50:duration' });
+    };
+    expect(await after({ duration: 1 })).toEqual([[1, 1]]);
+    expect(await after({ duration: 5, itemCount: 3 })).toEqual([[4, 5]]);
+    expect(await after({})).toEqual([[4, 5]]);
+  });
+
   test('give exact percentiles of the most extreme values', async () => {
     const durations = [-Number.MAX_VALUE, -1e-300, 0, Number.MIN_VALUE, Number.MAX_VALUE];
     const client = await clientWith({ requests: durations.map((duration) => ({ duration, itemCount: 2 })) });
