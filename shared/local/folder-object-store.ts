@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { type Stats, statSync } from 'node:fs';
-import { copyFile, link, open, rename, rm, rmdir } from 'node:fs/promises';
+import { copyFile, link, rename, rm, rmdir } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import type { Content, ObjectStore, StoredObject } from '../ports/object-store.js';
 import { DAY } from '../support/clock.js';
@@ -14,10 +14,12 @@ import {
   makeFolder,
   writeAndFlush,
 } from './durable-files.js';
-import { readRange } from './read-range.js';
+import { readRange, readRangeSync } from './read-range.js';
 
 /** Half-written files stay out of the tree that other engines read. */
 const DRAFTS = '.drafts';
+/** A saved query, which each of its requests reads, or a footer. */
+const SHORT_READ = 128 * 1024;
 
 export class FolderObjectStore implements ObjectStore {
   readonly folder: string;
@@ -36,16 +38,10 @@ export class FolderObjectStore implements ObjectStore {
   }
 
   async read(name: string, options: Parameters<ObjectStore['read']>[1] = {}): Promise<Buffer | undefined> {
+    const { offset = 0, length = Number.POSITIVE_INFINITY, version } = options;
+    const isWanted = (stats: Stats): boolean => version === undefined || version === versionOf(stats);
     try {
-      const file = await open(this.#pathOf(name), 'r');
-      try {
-        const stats = await file.stat();
-        if (options.version !== undefined && options.version !== versionOf(stats)) return undefined;
-        const offset = options.offset ?? 0;
-        return await readRange(file, offset, Math.min(options.length ?? stats.size, stats.size - offset));
-      } finally {
-        await file.close();
-      }
+      return await (length <= SHORT_READ ? readRangeSync : readRange)(this.#pathOf(name), { offset, length }, isWanted);
     } catch (error) {
       if (isMissing(error)) return undefined;
       throw explainDiskError(error);

@@ -1,10 +1,9 @@
 import { accessSync, constants, realpathSync, type Stats, statSync } from 'node:fs';
-import { open } from 'node:fs/promises';
 import { resolve, sep } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { FileChangedError, type Source, type SourceFile, type SourcePage } from '../ports/source.js';
 import { entriesOf, isMissing } from './durable-files.js';
-import { readRange } from './read-range.js';
+import { readRange, type readRangeSync } from './read-range.js';
 
 const PAGE_SIZE = 1000;
 
@@ -17,13 +16,9 @@ export function sourcePrefix(folder: string): string {
   return sourcePath(folder).replace(/\/?$/, '/');
 }
 
-/** Throws unless `stats` are those of the same file, which may have grown. */
-export function checkUnchanged(file: SourceFile, stats: Stats): void {
-  if (String(stats.ino) !== file.generation || stats.size < file.size) throw new FileChangedError();
-}
-
 /** Folders on this machine. Hidden entries and the embedded store itself are passed over. */
 export class FolderSource implements Source {
+  protected readonly readRange: typeof readRange | typeof readRangeSync = readRange;
   readonly #roots: string[];
   readonly #skipped: string | undefined;
 
@@ -59,16 +54,14 @@ export class FolderSource implements Source {
   }
 
   async read(file: SourceFile, offset: number, length: number): Promise<Buffer> {
-    const handle = await open(file.path, 'r').catch((error: unknown) => {
-      throw isMissing(error) ? new FileChangedError() : error;
-    });
+    const onlyGrew = (stats: Stats): boolean => String(stats.ino) === file.generation && stats.size >= file.size;
     try {
-      const stats = await handle.stat();
-      checkUnchanged(file, stats);
-      return await readRange(handle, offset, Math.min(length, stats.size - offset));
-    } finally {
-      await handle.close();
+      const bytes = await this.readRange(file.path, { offset, length }, onlyGrew);
+      if (bytes) return bytes;
+    } catch (error) {
+      if (!isMissing(error)) throw error;
     }
+    throw new FileChangedError();
   }
 
   *#walk(prefix: string, after: string): Iterable<SourceFile> {

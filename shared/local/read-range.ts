@@ -1,13 +1,52 @@
-import type { FileHandle } from 'node:fs/promises';
+import { closeSync, fstatSync, openSync, readSync, type Stats } from 'node:fs';
+import { open } from 'node:fs/promises';
 
-/** Reads `length` bytes, or as many as the file has. */
-export async function readRange(file: FileHandle, offset: number, length: number): Promise<Buffer> {
-  const buffer = Buffer.allocUnsafe(Math.max(0, length));
-  let filled = 0;
-  while (filled < buffer.length) {
-    const { bytesRead } = await file.read(buffer, filled, buffer.length - filled, offset + filled);
-    if (bytesRead === 0) break;
-    filled += bytesRead;
+export interface Range {
+  readonly offset: number;
+  readonly length: number;
+}
+
+/** Is asked about the file once it is open, so that it cannot be replaced between the look and the read. */
+type Accept = (stats: Stats) => boolean;
+
+/** Reads `length` bytes, or as many as the file has. Undefined for a file that is not accepted. */
+export async function readRange(path: string, range: Range, accept: Accept): Promise<Buffer | undefined> {
+  const file = await open(path, 'r');
+  try {
+    const stats = await file.stat();
+    if (!accept(stats)) return undefined;
+    const buffer = bufferFor(range, stats);
+    let filled = 0;
+    while (filled < buffer.length) {
+      const { bytesRead } = await file.read(buffer, filled, buffer.length - filled, range.offset + filled);
+      if (bytesRead === 0) break;
+      filled += bytesRead;
+    }
+    return buffer.subarray(0, filled);
+  } finally {
+    await file.close();
   }
-  return buffer.subarray(0, filled);
+}
+
+/** For a short range, this takes a fraction of the time that the thread pool does. */
+export function readRangeSync(path: string, range: Range, accept: Accept): Buffer | undefined {
+  const file = openSync(path, 'r');
+  try {
+    const stats = fstatSync(file);
+    if (!accept(stats)) return undefined;
+    const buffer = bufferFor(range, stats);
+    let filled = 0;
+    while (filled < buffer.length) {
+      const bytesRead = readSync(file, buffer, filled, buffer.length - filled, range.offset + filled);
+      if (bytesRead === 0) break;
+      filled += bytesRead;
+    }
+    return buffer.subarray(0, filled);
+  } finally {
+    closeSync(file);
+  }
+}
+
+function bufferFor({ offset, length }: Range, { size }: Stats): Buffer {
+  return Buffer.allocUnsafe(Math.max(0, Math.min(length, size - offset)));
 }
