@@ -45,7 +45,7 @@ export async function startServer(app: App, { host, port, keys }: ServerOptions)
       return errorResponse(error, request, app.log);
     }
   };
-  const server = createServer(getRequestListener(answer, { overrideGlobalObjects: false }));
+  const server = createServer(getRequestListener(answer));
   await once(server.listen(port, host), 'listening').catch((error: unknown) => {
     const cause =
       systemCode(error) === 'EADDRINUSE' ? 'it is in use. Choose another with --port' : describeError(error);

@@ -7,11 +7,14 @@ const compressibleType = /^text\/|json|xml|javascript/;
 /** Gzip at its fastest level: rows shrink several times over even so, and an instance has one core. */
 export async function compress(context: Context, next: Next): Promise<void> {
   await next();
-  const { body, headers, status } = context.res;
+  const { headers, status } = context.res;
   const compressible = compressibleType.test(headers.get('Content-Type') ?? '') && !headers.has('Content-Encoding');
-  if (!body || !compressible || status === 206) return;
+  if (!compressible || status === 206) return;
   headers.append('Vary', 'Accept-Encoding');
   if (context.req.method === 'HEAD' || !acceptsGzip(context.req.header('Accept-Encoding') ?? '')) return;
+  // Asked for only now: the embedded server sends a text quicker when nobody has made a stream of it.
+  const { body } = context.res;
+  if (!body) return;
 
   const gzip = createGzip({ level: constants.Z_BEST_SPEED, chunkSize: 128 * 1024 });
   // A failure destroys `gzip`, and so reaches whoever reads the response.
