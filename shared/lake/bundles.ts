@@ -64,7 +64,7 @@ export class Bundles {
       await cache.holdBatch(async (hold) => {
         const scan = scanOf(await files.paths(parts, { ...read, hold }));
         const select = `SELECT ${read.columns.map(quoteName).join(', ')} FROM ${scan}`;
-        await connection.run(`COPY (${select}) TO ${quoteText(entry.path)} (${partFormat})`);
+        await connection.run(`COPY (${select}) TO ${quoteText(entry.path)} (${partFormat()})`);
       });
       try {
         read.hold.grow(entry, (await stat(entry.path)).size);

@@ -96,7 +96,7 @@ export class PendingDays {
       await cache.holdBatch(async (inputs) => {
         const rows = newRows(await files.paths(segments, { hold: inputs, columns, signal }));
         const select = `SELECT ${columns?.map(quoteName).join(', ') ?? '*'} FROM ${rows}`;
-        await connection.run(`COPY (${select}) TO ${quoteText(entry.path)} (${partFormat})`);
+        await connection.run(`COPY (${select}) TO ${quoteText(entry.path)} (${partFormat()})`);
       });
     });
     hold.grow(entry, (await stat(entry.path)).size);

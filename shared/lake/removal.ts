@@ -79,7 +79,7 @@ export class Remover {
       const matches = Number((await counting.getRows())[0]?.[0]);
       if (matches === 0) return 0;
       await upkeep().withScratchPath(async (file) => {
-        const copy = `COPY (FROM ${rows} WHERE (${text}\n) IS NOT TRUE) TO ${quoteText(file)} (${partFormat})`;
+        const copy = `COPY (FROM ${rows} WHERE (${text}\n) IS NOT TRUE) TO ${quoteText(file)} (${partFormat()})`;
         await runStatement(connection, { text: copy, params });
         await renew();
         await objects.put(part.name, { file });

@@ -4,11 +4,16 @@ import type { Column } from '../telemetry/tables.js';
 /** Bloom filters lie outside the column chunks, so a file that is fetched in part could not use them. */
 export const parquetFormat = 'FORMAT parquet, COMPRESSION zstd, WRITE_BLOOM_FILTER false';
 
+/** However wide the rows are, this fits the memory of a database from `openBatchDatabase`. */
+export const SAFE_ROW_GROUP_MEGABYTES = 40;
+
 /**
- * Bounds the writer's memory however wide the rows are, and so needs a database from `openBatchDatabase`.
+ * Bounds a row group by its bytes, and so needs a database from `openBatchDatabase`.
  * On telemetry, level 1 is faster than zstd's default and no larger.
  */
-export const partFormat = `${parquetFormat}, COMPRESSION_LEVEL 1, ROW_GROUP_SIZE_BYTES '40MiB'`;
+export function partFormat(rowGroupMegabytes = SAFE_ROW_GROUP_MEGABYTES): string {
+  return `${parquetFormat}, COMPRESSION_LEVEL 1, ROW_GROUP_SIZE_BYTES '${rowGroupMegabytes}MiB'`;
+}
 
 export function quoteText(text: string): string {
   return `'${text.replaceAll("'", "''")}'`;
@@ -20,7 +25,11 @@ export function quoteName(name: string): string {
 
 /** A relation over local files. It also has the hidden columns `file_index` and `file_row_number`. */
 export function scanOf(paths: readonly string[]): string {
-  return `read_parquet([${paths.map(quoteText).join(', ')}], hive_partitioning = false)`;
+  return `read_parquet(${listOf(paths)}, hive_partitioning = false)`;
+}
+
+export function listOf(texts: readonly string[]): string {
+  return `[${texts.map(quoteText).join(', ')}]`;
 }
 
 export function storedType(column: Column): string {

@@ -1,5 +1,6 @@
 import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { parquetMetadata } from 'hyparquet';
 import { describe, expect, test } from 'vitest';
 import { HOUR } from '../../shared/support/clock.js';
 import { makeItem } from '../support/embedded.js';
@@ -156,6 +157,22 @@ test('rows that compress a thousandfold are compacted within the memory limit', 
   for (const n of upTo(3)) await lake.append(requests(n * 3000, 3000, '2026-03-01', wide));
   expect(await lake.compact({ force: true })).toMatchObject({ parts: 1, items: 9000 });
   expect(await settledNumbers(store)).toEqual(upTo(9000));
+});
+
+test('long text that never repeats is compacted within the memory limit, also among short rows', async () => {
+  const { lake } = openLake();
+  const wide = (number) => ({ url: noise(number, 32).repeat(3000) });
+  await lake.append(requests(2000, 20_000));
+  for (const n of upTo(20)) await lake.append(requests(n * 80, 80, '2026-03-01', wide));
+  expect(await lake.compact({ force: true })).toMatchObject({ parts: 1, items: 21_600 });
+});
+
+test('short rows go into large row groups', async () => {
+  const { lake, store } = openLake();
+  for (const n of upTo(5)) await lake.append(requests(n * 20_000, 20_000));
+  await lake.compact({ force: true });
+  const part = await store.read('tables/requests/date=2026-03-01/part-000001.parquet');
+  expect(parquetMetadata(new Uint8Array(part).buffer).row_groups.map((group) => group.num_rows)).toEqual([100_000n]);
 });
 
 test('a part is in time order when its segments do not overlap, in whatever order items and segments came', async () => {
