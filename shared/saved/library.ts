@@ -24,6 +24,10 @@ interface Shelf {
 const EXTENSION = '.sql';
 const MAX_FILE_BYTES = 100_000;
 const validName = /^[A-Za-z0-9][\w-]{0,63}$/;
+/** The compiled module lies one level deeper than its source, under dist/. */
+const builtInFolder = ['../../queries', '../../../queries']
+  .map((path) => fileURLToPath(new URL(path, import.meta.url)))
+  .find(existsSync);
 
 /** Files are read anew for every request, so a change shows at once on every instance. */
 export async function listQueries(app: App): Promise<{ queries: SavedQuery[]; broken: BrokenQuery[] }> {
@@ -53,14 +57,12 @@ export async function requireQuery(app: App, name: string): Promise<SavedQuery> 
 /** The first that has a name wins, so a user's file replaces a built-in one. */
 function shelvesOf(app: App): Shelf[] {
   const folder = app.settings.BACKSIGHT_QUERIES_FOLDER;
-  // The compiled module lies one level deeper than its source, under dist/.
-  const builtIn = ['../../queries', '../../../queries'].map((path) => fileURLToPath(new URL(path, import.meta.url)));
   const folderShelf = (origin: Shelf['origin'], path: string | undefined): Shelf[] =>
     path ? [{ origin, store: new FolderObjectStore(resolve(path)) }] : [];
   return [
     ...folderShelf('custom', folder),
     { origin: 'custom', store: app.objects('queries') },
-    ...folderShelf('built-in', builtIn.find(existsSync)),
+    ...folderShelf('built-in', builtInFolder),
   ];
 }
 
