@@ -20,7 +20,7 @@ export async function writePart(connection: DuckDBConnection, paths: readonly st
 
 /** Every row group costs a query time. It is text that strains the writer, so rows with little of it get larger ones. */
 function rowGroupMegabytes(rowBytes: number): number {
-  return Math.floor(SAFE_ROW_GROUP_MEGABYTES * Math.min(2, 1 + FIXED_ROW_BYTES / rowBytes));
+  return Math.floor(SAFE_ROW_GROUP_MEGABYTES * Math.min(1.5, 1 + FIXED_ROW_BYTES / rowBytes));
 }
 
 /** The greatest of the segments' mean row sizes, before compression. */
