@@ -85,6 +85,8 @@ async function benchShape(bench: Bench, shape: SampleShape): Promise<Figures> {
   const sum = (values: unknown[]): number => values.reduce((total: number, value) => total + Number(value), 0);
 
   return withServer(['--data', storeOf(folder)], async (api) => {
+    // Node compiles a server's code over its first few hundred requests, which the first query would pay for alone.
+    for (const { route } of queries) await repeat(60, () => getJson(api + route));
     const figures: Figures = [];
     for (const { name, route, column, sql } of queries) {
       const expected = (await told.runAndReadAll(sql)).getRows().map(([first]) => first);
