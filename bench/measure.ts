@@ -67,10 +67,14 @@ export async function withServer<T>(args: string[], use: (api: string) => Promis
   }
 }
 
-/** Through `node:http`, because `fetch` would add more time of its own. */
+/** Through `node:http`, because `fetch` and async iteration would add more time of their own. */
 export async function getBytes(url: string): Promise<Buffer[]> {
   const [response] = await once(get(url), 'response');
-  const chunks = await response.toArray();
+  const chunks: Buffer[] = [];
+  await once(
+    response.on('data', (chunk: Buffer) => chunks.push(chunk)),
+    'end',
+  );
   if (response.statusCode !== 200) throw new Error(`${url} answered ${response.statusCode}: ${Buffer.concat(chunks)}`);
   return chunks;
 }

@@ -97,18 +97,18 @@ async function benchShape(bench: Bench, shape: SampleShape): Promise<Figures> {
       // In turns, so that a busy moment of the machine slows every side.
       const rounds = await repeat(bench.runs, async () => ({
         onJson: await timeOn(plain),
-        turns: await repeat(20, turn),
+        turns: await repeat(40, turn),
         onToldJson: await timeOn(told),
       }));
       const turns = rounds.flatMap((round) => round.turns);
-      const [ours, onParquet] = [0, 1].map((side) => median(turns.map((millis) => millis[side])));
+      const ours = median(turns.map(([millis]) => millis));
       figures.push({
         Shape: shape,
         Query: name,
         ms: whole(ours),
         'Faster than `read_json`': times(median(rounds.map((round) => round.onJson)) / ours),
         'Than `read_json` with its columns given': times(median(rounds.map((round) => round.onToldJson)) / ours),
-        'Time against one Parquet file': times(ours / onParquet),
+        'Time against one Parquet file': times(median(turns.map(([millis, onParquet]) => millis / onParquet))),
       });
     }
     return figures;
