@@ -1,4 +1,5 @@
 /** Writes bytes, because joining strings makes several kilobytes of garbage for each record. */
+import { writeUtf8 } from '../support/utf8.js';
 import type { Json } from './json.js';
 
 /** An object's keys as it has them, and sorted: each as its place among those, with what goes before its value. */
@@ -58,13 +59,7 @@ function writeString(text: string, start: number): number {
 }
 
 function writeText(text: string, start: number): number {
-  const bytes = reserve(start + 3 * text.length);
-  for (let index = 0; index < text.length; index++) {
-    const unit = text.charCodeAt(index);
-    if (unit > 0x7f) return start + bytes.write(text, start);
-    bytes[start + index] = unit;
-  }
-  return start + text.length;
+  return start + writeUtf8(reserve(start + 3 * text.length), text, start);
 }
 
 function reserve(length: number): Buffer {

@@ -1,3 +1,5 @@
+import { writeUtf8 } from '../../support/utf8.js';
+
 /** The bytes of a column's pages, in Parquet's PLAIN and RLE encodings. It is reused from column to column. */
 export class PageBuffer {
   #bytes = Buffer.allocUnsafe(64 * 1024);
@@ -85,18 +87,4 @@ export class PageBuffer {
 
 function viewOf({ buffer, byteOffset, length }: Buffer): DataView {
   return new DataView(buffer, byteOffset, length);
-}
-
-/** Up to this length, a loop is quicker than the call into Node. */
-const SHORT_TEXT = 40;
-
-/** Gives the number of bytes. */
-function writeUtf8(bytes: Buffer, text: string, start: number): number {
-  if (text.length > SHORT_TEXT) return bytes.write(text, start);
-  for (let index = 0; index < text.length; index++) {
-    const unit = text.charCodeAt(index);
-    if (unit > 0x7f) return bytes.write(text, start);
-    bytes[start + index] = unit;
-  }
-  return text.length;
 }
