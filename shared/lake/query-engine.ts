@@ -3,7 +3,7 @@ import type { Settings } from '../settings.js';
 import { Database } from './database.js';
 import { sizeMacros } from './size-macros.js';
 import { sparkMacros } from './spark-macros.js';
-import { quoteText } from './sql-text.js';
+import { listOf } from './sql-text.js';
 import { type Views, Workspace } from './workspace.js';
 
 const IDLE_WORKSPACES = 8;
@@ -15,7 +15,7 @@ export class QueryEngine {
   readonly #idle: Workspace[] = [];
 
   constructor(folder: string, readable: readonly string[], settings: Settings) {
-    const allowed = [folder, ...readable].map((path) => quoteText(resolve(path) + sep));
+    const allowed = [folder, ...readable].map((path) => resolve(path) + sep);
     this.database = new Database({
       folder,
       config: { memory_limit: `${settings.BACKSIGHT_QUERY_MEMORY_MB}MiB`, allow_community_extensions: 'false' },
@@ -24,7 +24,7 @@ export class QueryEngine {
         ...sizeMacros,
         `SET max_temp_directory_size = '${settings.BACKSIGHT_QUERY_SPILL_MB}MiB'`,
         'SET GLOBAL parquet_metadata_cache = true',
-        `SET allowed_directories = [${allowed.join(', ')}]`,
+        `SET allowed_directories = ${listOf(allowed)}`,
         "SET allowed_configs = ['errors_as_json']",
         'SET enable_external_access = false',
         'SET lock_configuration = true',

@@ -4,7 +4,7 @@ import type { Column } from '../telemetry/tables.js';
 /** Bloom filters lie outside the column chunks, so a file that is fetched in part could not use them. */
 export const parquetFormat = 'FORMAT parquet, COMPRESSION zstd, WRITE_BLOOM_FILTER false';
 
-/** However wide the rows are, this fits the memory of a database from `openBatchDatabase`. */
+/** With items of up to a megabyte, this fits the memory of a database from `openBatchDatabase`; 64 does not. */
 export const SAFE_ROW_GROUP_MEGABYTES = 40;
 
 /**

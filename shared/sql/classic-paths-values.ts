@@ -1,4 +1,4 @@
-import { quoteName, quoteText } from '../lake/sql-text.js';
+import { listOf, quoteName, quoteText } from '../lake/sql-text.js';
 import { BacksightError } from '../support/errors.js';
 import {
   classicCommonFields,
@@ -71,7 +71,7 @@ export class ClassicValues {
       return `rtrim(rtrim(strftime(make_timestamp(epoch_us(${value})), '%Y-%m-%dT%H:%M:%S.%f'), '0'), '.') || 'Z'`;
     }
     const asWord = convert === conversions.severity && type === 'VARCHAR';
-    return asWord ? `[${severityWords.map(([word]) => quoteText(word)).join(', ')}][${value} + 1]` : value;
+    return asWord ? `${listOf(severityWords.map(([word]) => word))}[${value} + 1]` : value;
   }
 
   #commonEquivalent(path: string): string | undefined {
