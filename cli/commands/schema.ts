@@ -2,7 +2,7 @@ import { type Command, Option } from 'commander';
 import { BacksightError } from '../../shared/base/errors.js';
 import type { Row, RowSet } from '../../shared/model/result.js';
 import { keyedColumns } from '../../shared/model/schema/table-schema.js';
-import type { Column } from '../../shared/model/tables.js';
+import { toColumns } from '../../shared/model/tables.js';
 import type { ApiClient } from '../api-client.js';
 import { addClientOptions, type ClientOptions, withClient } from '../client.js';
 import { formatOption, type OutputFormat, outputFormats, printRows } from '../output/results.js';
@@ -24,12 +24,12 @@ interface TableDescription {
   readonly capped: string[];
 }
 
-const overviewColumns: readonly Column[] = [
-  { name: 'name', type: 'string' },
-  { name: 'rows', type: 'integer' },
-  { name: 'firstTimestamp', type: 'datetime' },
-  { name: 'lastTimestamp', type: 'datetime' },
-];
+const overviewColumns = toColumns({
+  name: 'string',
+  rows: 'integer',
+  firstTimestamp: 'datetime',
+  lastTimestamp: 'datetime',
+});
 
 export function addSchemaCommand(program: Command): void {
   addClientOptions(program.command('schema [table]').description('list the tables, or describe one'))
@@ -84,8 +84,5 @@ function columnRows(description: TableDescription): RowSet {
       type: column === 'customDimensions' ? 'string' : 'number',
     })),
   );
-  return {
-    columns: ['name', 'type'].map((name) => ({ name, type: 'string' })),
-    rows: [...description.columns, ...keys],
-  };
+  return { columns: toColumns({ name: 'string', type: 'string' }), rows: [...description.columns, ...keys] };
 }

@@ -56,6 +56,10 @@ export function timestampFromMillis(epochMillis: number): string {
   return `${new Date(epochMillis).toISOString().slice(0, 23)}000Z`;
 }
 
+export function timeOrNull(epochMillis: number | undefined): string | null {
+  return epochMillis === undefined ? null : timestampFromMillis(epochMillis);
+}
+
 export function timestampFromMicros(epochMicros: bigint): string {
   const fraction = ((epochMicros % 1_000_000n) + 1_000_000n) % 1_000_000n;
   const wholeSeconds = new Date(Number((epochMicros - fraction) / 1000n)).toISOString().slice(0, -5);

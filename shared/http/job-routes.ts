@@ -5,17 +5,18 @@ import { z } from 'zod';
 import type { App } from '../app/app.js';
 import { BacksightError } from '../base/errors.js';
 import { quote } from '../base/suggest.js';
-import { areaOf, isExpired, type Job, type JobArea, jobStates } from '../jobs/job.js';
-import { findJob, listJobs } from '../jobs/job-store.js';
+import { areaOf, isExpired, type Job, type JobArea, type JobKind, jobStates } from '../jobs/job.js';
+import { findJob, listJobs, type NewJob, submitJob } from '../jobs/job-store.js';
 import { jobColumns, jobViewSchema, viewOf } from '../jobs/job-view.js';
 import type { Row } from '../model/result.js';
-import { statsSince } from '../model/result.js';
-import { integerParameter, noParameters, readParameters } from './parameters.js';
+import { type KeyedRow, takePage } from '../model/result.js';
+import { integerParameter } from './parameters.js';
 import { publicBaseUrl } from './public-url.js';
-import { resultParameters, resultResponse, resultSchema } from './results.js';
+import { pageResponse, resultParameters, resultSchema } from './results.js';
 import type { Route } from './route.js';
+import { route } from './route.js';
 
-export const jobPaths: Readonly<Record<JobArea, string>> = { query: '/jobs', manage: '/manage/jobs' };
+const jobPaths: Readonly<Record<JobArea, string>> = { query: '/jobs', manage: '/manage/jobs' };
 
 /** The routes that list an area's jobs and show one. */
 export function readingRoutes(area: JobArea): Route[] {
@@ -31,40 +32,34 @@ export function readingRoutes(area: JobArea): Route[] {
   });
   const kind = area === 'query' ? 'query' : 'admin';
   return [
-    {
+    route({
       method: 'GET',
       path: jobPaths[area],
       summary: `The ${kind} jobs, newest first.`,
       query,
       response: resultSchema,
-      async handle(context, open) {
-        const started = performance.now();
-        const { state, limit, cursor, ...format } = readParameters(context, query);
-        const app = await open();
-        const jobs: Job[] = [];
-        for await (const job of listJobs(app, area, cursor)) {
-          if (isExpired(job, app.clock()) || (state && job.state !== state)) continue;
-          if (jobs.push(job) > limit) break;
+      answer({ app, parameters: { state, limit, cursor, ...format } }) {
+        async function* rows(): AsyncIterable<KeyedRow> {
+          for await (const job of listJobs(app, area, cursor)) {
+            if (!isExpired(job, app.clock()) && job.state === (state ?? job.state))
+              yield { key: job.id, row: viewOf(job) as Row };
+          }
         }
-        const rows = jobs.slice(0, limit).map(viewOf) as Row[];
-        const next = jobs.length > limit ? (jobs[limit - 1]?.id ?? null) : null;
-        const stats = statsSince(started, 'ledger');
-        return resultResponse({ columns: jobColumns, rows, next, stats }, format);
+        return pageResponse(takePage(jobColumns, rows(), limit), format);
       },
-    },
-    {
+    }),
+    route({
       method: 'GET',
       path: `${jobPaths[area]}/:id`,
       summary: `The state, progress and report of one ${kind} job.`,
       response: jobViewSchema,
-      handle: async (context, open) => context.json(viewOf(await requireJob(context, await open(), area))),
-    },
+      answer: async ({ context, app }) => context.json(viewOf(await requireJob(context, app, area))),
+    }),
   ];
 }
 
 /** The job that the path names. One of the other area is not found, since it belongs to another key. */
 export async function requireJob(context: Context, app: App, area: JobArea): Promise<Job> {
-  readParameters(context, noParameters);
   const id = context.req.param('id') ?? '';
   const job = areaOf(id) === area ? await findJob(app, id) : undefined;
   if (job && !isExpired(job, app.clock())) return job;
@@ -72,7 +67,24 @@ export async function requireJob(context: Context, app: App, area: JobArea): Pro
   throw new BacksightError('unknown_job', message, { status: 404 });
 }
 
-export function createdResponse(context: Context, app: App, job: Job): Response {
-  const path = jobPaths[job.kind === 'query' ? 'query' : 'manage'];
-  return context.json(viewOf(job), 201, { Location: `${publicBaseUrl(context, app.settings)}${path}/${job.id}` });
+/** The route that starts a job. `plan` checks the body further, and says what the job is to do. */
+export function startingRoute<Body extends z.ZodType>(
+  kind: JobKind,
+  summary: string,
+  body: Body,
+  plan: (app: App, body: z.output<Body>) => Promise<Omit<NewJob, 'kind'>>,
+): Route {
+  const [path, area] = kind === 'query' ? [jobPaths.query, jobPaths.query] : [`/manage/${kind}`, jobPaths.manage];
+  return route({
+    method: 'POST',
+    path,
+    summary,
+    body,
+    status: 201,
+    response: jobViewSchema,
+    async answer({ context, app, body: given }) {
+      const job = await submitJob(app, { ...(await plan(app, given)), kind });
+      return context.json(viewOf(job), 201, { Location: `${publicBaseUrl(context, app.settings)}${area}/${job.id}` });
+    },
+  });
 }

@@ -1,9 +1,8 @@
 /** A KQL result in the formats of `/sql`. */
+
 import { z } from 'zod';
 import type { KqlResult } from '../read/kql/run-kql.js';
-import type { CsvOptions } from '../read/output/text-formats.js';
-import { contentTypes, type ResultFormat, resultResponse, resultSchema } from './results.js';
-import { jsonRowBody } from './row-body.js';
+import { type ResultOptions, resultResponse, resultSchema } from './results.js';
 
 export const kqlResultSchema = resultSchema.extend({
   types: z.array(z.string()).optional().describe('The KQL type of each column.'),
@@ -14,12 +13,9 @@ export const kqlResultSchema = resultSchema.extend({
   warnings: z.array(z.string()).optional().describe("Where the answer is known to differ from Kusto's."),
 });
 
-export function kqlResponse(result: KqlResult, options: CsvOptions & { format: ResultFormat }): Response {
-  const { columns, rows, next, stats, types, render, warnings } = result;
-  if (options.format !== 'json') return withWarnings(resultResponse(result, options), warnings);
-  const after = { next, stats, types, render, ...(warnings.length > 0 && { warnings }) };
-  const json = jsonRowBody({ columns }, 'rows', rows, after);
-  return withWarnings(new Response(json, { headers: { 'Content-Type': contentTypes.json } }), warnings);
+export function kqlResponse({ types, render, warnings, ...result }: KqlResult, options: ResultOptions): Response {
+  const more = { types, render, ...(warnings.length > 0 && { warnings }) };
+  return withWarnings(resultResponse(result, options, more), warnings);
 }
 
 /** For the formats that have no place for them. */

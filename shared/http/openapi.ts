@@ -1,7 +1,6 @@
 import { z } from 'zod';
 import { isJsonObject, type JsonObject } from '../base/json.js';
 import { type Column, type ColumnType, tableNames, tables } from '../model/tables.js';
-import { filterOperators } from '../read/items/filter-parser.js';
 import { problemSchema } from './problem.js';
 import { contentTypes, resultSchema } from './results.js';
 import { pathTemplate, type Route, type RouteGroup } from './route.js';
@@ -14,17 +13,6 @@ const columnSchemas: Readonly<Record<ColumnType, JsonObject>> = {
   datetime: { type: 'string', format: 'date-time' },
   object: { type: ['object', 'null'] },
   array: { type: ['array', 'null'], items: {} },
-};
-
-const filters = `Filters, as column=value or column__op=value, where op is one of: ${filterOperators.join(', ')}.`;
-
-/** The routes that take parameters whose names are not fixed. */
-const freeParameters: Readonly<Record<string, { name: string; description: string }>> = {
-  '/query/{table}': { name: 'filters', description: filters },
-  '/summary/{table}': { name: 'filters', description: filters },
-  '/queries/{name}': { name: 'parameters', description: "The query's own parameters, which GET /queries describes." },
-  '/sql': { name: 'parameters', description: 'param.name=value for each $name in the statement.' },
-  '/kql': { name: 'parameters', description: 'param.name=value for each parameter that the query declares.' },
 };
 
 /** OpenAPI 3.1, from the schemas that check the requests. It holds nothing of a deployment's data or saved queries. */
@@ -92,7 +80,7 @@ function queryParameters(route: Route): JsonObject[] {
     const needed = Array.isArray(required) && required.includes(name);
     return { name, in: 'query', required: needed, ...(description !== undefined && { description }), schema };
   });
-  const free = route.method === 'GET' ? freeParameters[pathTemplate(route)] : undefined;
+  const free = route.method === 'GET' ? route.others : undefined;
   if (!free) return named;
   const schema = { type: 'object', additionalProperties: { type: 'string' } };
   return [...named, { ...free, in: 'query', style: 'form', explode: true, schema }];
@@ -127,14 +115,8 @@ function jsonSchema(schema: z.ZodType, io: 'input' | 'output'): JsonObject {
 }
 
 /** Answers may gain members, which a generated client must not refuse. And zod drops the default of parsed text. */
-function adjust({
-  zodSchema,
-  jsonSchema,
-}: {
-  zodSchema: z.core.$ZodTypes;
-  jsonSchema: z.core.JSONSchema.BaseSchema;
-}): void {
+const adjust: z.core.ToJSONSchemaParams['override'] = ({ zodSchema, jsonSchema }) => {
   const { def } = zodSchema._zod;
   if (def.type === 'object' && !def.catchall) delete jsonSchema.additionalProperties;
   if (def.type === 'default' && typeof def.defaultValue === 'number') jsonSchema.default = def.defaultValue;
-}
+};

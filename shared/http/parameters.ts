@@ -16,24 +16,15 @@ export interface SplitParameters<T> {
 
 /** Checks the query string. A parameter that the schema does not name is an error. */
 export function readParameters<Schema extends z.ZodObject>(context: Context, schema: Schema): z.output<Schema> {
-  return checkParameters(new URL(context.req.url).searchParams, schema);
+  return splitParameters(new URL(context.req.url).searchParams, schema).parameters;
 }
 
-export function checkParameters<Schema extends z.ZodObject>(given: URLSearchParams, schema: Schema): z.output<Schema> {
-  const { parameters, rest } = split(given, schema);
-  if (rest[0]) throw unknownName('unknown_parameter', 'parameter', rest[0][0], Object.keys(schema.shape));
-  return parameters;
-}
-
-/** Checks the parameters that the schema names and hands back the others, except `code`, the function key. */
+/** As `readParameters`, but with `takesOthers` it hands the other parameters back, except `code`, the function key. */
 export function splitParameters<Schema extends z.ZodObject>(
-  context: Context,
+  given: URLSearchParams,
   schema: Schema,
+  takesOthers = false,
 ): SplitParameters<z.output<Schema>> {
-  return split(new URL(context.req.url).searchParams, schema);
-}
-
-function split<Schema extends z.ZodObject>(given: URLSearchParams, schema: Schema): SplitParameters<z.output<Schema>> {
   const named: Record<string, string> = {};
   const rest: [string, string][] = [];
   for (const [name, value] of given) {
@@ -45,7 +36,10 @@ function split<Schema extends z.ZodObject>(given: URLSearchParams, schema: Schem
       named[name] = value;
     }
   }
-  return { parameters: checkInput(schema, named), rest };
+  const parameters = checkInput(schema, named);
+  if (rest[0] && !takesOthers)
+    throw unknownName('unknown_parameter', 'parameter', rest[0][0], Object.keys(schema.shape));
+  return { parameters, rest };
 }
 
 /** Checks a JSON body. */

@@ -1,10 +1,13 @@
 import { z } from 'zod';
 import type { QueryResult } from '../model/result.js';
+import { type Page, statsSince } from '../model/result.js';
 import { type CsvOptions, csvHeader, csvRows, ndjsonRows } from '../read/output/text-formats.js';
-import { jsonRowBody, rowBody } from './row-body.js';
+import { jsonRowBody, type ResponseBody, rowBody } from './row-body.js';
 
 export const resultFormats = ['json', 'csv', 'ndjson'] as const;
 export type ResultFormat = (typeof resultFormats)[number];
+
+export type ResultOptions = CsvOptions & { readonly format: ResultFormat };
 
 export const contentTypes: Readonly<Record<ResultFormat, string>> = {
   json: 'application/json',
@@ -40,17 +43,23 @@ export const resultSchema = z.object({
   stats: z.object({ elapsedMs: z.number(), engine: z.enum(['cosmos', 'lake', 'ledger']), requestCharge: z.number() }),
 });
 
-export function resultResponse(result: QueryResult, options: CsvOptions & { format: ResultFormat }): Response {
+/** In JSON, `more` follows the members that every result has. */
+export function resultResponse(result: QueryResult, options: ResultOptions, more: object = {}): Response {
   const headers = new Headers({ 'Content-Type': contentTypes[options.format] });
   if (result.next) headers.set('Backsight-Next', result.next);
-  return new Response(encode(result, options), { headers });
+  return new Response(encode(result, options, more), { headers });
 }
 
-function encode(result: QueryResult, options: CsvOptions & { format: ResultFormat }): ReturnType<typeof rowBody> {
-  const { columns, rows, next, stats } = result;
+/** For a listing of the ledger that has just been started. */
+export async function pageResponse(reading: Promise<Page>, options: ResultOptions): Promise<Response> {
+  const started = performance.now();
+  return resultResponse({ ...(await reading), stats: statsSince(started, 'ledger') }, options);
+}
+
+function encode({ columns, rows, next, stats }: QueryResult, options: ResultOptions, more: object): ResponseBody {
   switch (options.format) {
     case 'json':
-      return jsonRowBody({ columns }, 'rows', rows, { next, stats });
+      return jsonRowBody({ columns }, 'rows', rows, { next, stats, ...more });
     case 'csv':
       return rowBody(rows, {
         opening: csvHeader(columns, options),

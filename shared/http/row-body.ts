@@ -2,6 +2,8 @@
 const SLICE_ROWS = 10;
 const CHUNK_ROWS = 200;
 
+export type ResponseBody = string | ReadableStream<Uint8Array>;
+
 interface Layout<Row> {
   readonly opening?: string;
   readonly separator?: string;
@@ -10,7 +12,7 @@ interface Layout<Row> {
 }
 
 /** A response's body. A long one is written chunk by chunk, as it is read. */
-export function rowBody<Row>(rows: Row[], layout: Layout<Row>): string | ReadableStream<Uint8Array> {
+export function rowBody<Row>(rows: Row[], layout: Layout<Row>): ResponseBody {
   const { opening = '', separator = '', closing = '', write } = layout;
   if (rows.length <= CHUNK_ROWS) return opening + write(rows) + closing;
   let start = 0;
@@ -35,7 +37,7 @@ export function jsonRowBody<Row>(
   rows: Row[],
   after: object,
   write = (slice: Row[]): string => JSON.stringify(slice).slice(1, -1),
-): ReturnType<typeof rowBody> {
+): ResponseBody {
   const [first, last] = [before, after].map((members) => JSON.stringify(members).slice(1, -1));
   return rowBody(rows, {
     opening: `{${first && `${first},`}"${name}":[`,

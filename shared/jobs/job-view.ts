@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { timestampFromMillis } from '../base/timestamp.js';
-import type { Column } from '../model/tables.js';
+import { timeOrNull, timestampFromMillis } from '../base/timestamp.js';
+import { type ColumnType, toColumns } from '../model/tables.js';
 import { type Job, jobKinds, jobStates } from './job.js';
 
 const time = z.string().nullable();
@@ -24,7 +24,7 @@ export const jobViewSchema = z.object({
 
 export type JobView = z.infer<typeof jobViewSchema>;
 
-const columnTypes: Readonly<Record<keyof JobView, Column['type']>> = {
+export const jobColumns = toColumns({
   id: 'string',
   kind: 'string',
   state: 'string',
@@ -37,22 +37,18 @@ const columnTypes: Readonly<Record<keyof JobView, Column['type']>> = {
   report: 'object',
   errorCode: 'string',
   error: 'string',
-};
-
-export const jobColumns: readonly Column[] = Object.entries(columnTypes).map(([name, type]) => ({ name, type }));
+} satisfies Record<keyof JobView, ColumnType>);
 
 export function viewOf(job: Job): JobView {
-  const timeOf = (millis: number | undefined): string | null =>
-    millis === undefined ? null : timestampFromMillis(millis);
   return {
     id: job.id,
     kind: job.kind,
     state: job.state,
     progress: job.progress === undefined ? null : Math.floor(job.progress * 1000) / 1000,
     createdAt: timestampFromMillis(job.createdAt),
-    startedAt: timeOf(job.startedAt),
-    finishedAt: timeOf(job.finishedAt),
-    expiresAt: timeOf(job.expiresAt),
+    startedAt: timeOrNull(job.startedAt),
+    finishedAt: timeOrNull(job.finishedAt),
+    expiresAt: timeOrNull(job.expiresAt),
     request: job.request,
     report: job.report ?? null,
     errorCode: job.error?.code ?? null,

@@ -9,8 +9,12 @@ export interface RowSet {
   readonly rows: Row[];
 }
 
-export interface QueryResult extends RowSet {
+export interface Page extends RowSet {
+  /** The cursor of the next page. */
   readonly next: string | null;
+}
+
+export interface QueryResult extends Page {
   readonly stats: {
     readonly elapsedMs: number;
     readonly engine: 'cosmos' | 'lake' | 'ledger';
@@ -25,4 +29,25 @@ export function statsSince(
   requestCharge = 0,
 ): QueryResult['stats'] {
   return { elapsedMs: Math.round(performance.now() - started), engine, requestCharge };
+}
+
+/** A row, and the cursor that continues after it. */
+export interface KeyedRow {
+  readonly key: string;
+  readonly row: Row;
+}
+
+export async function takePage(
+  columns: readonly Column[],
+  from: AsyncIterable<KeyedRow>,
+  limit: number,
+): Promise<Page> {
+  const rows: Row[] = [];
+  let lastKey: string | null = null;
+  for await (const { key, row } of from) {
+    if (rows.length === limit) return { columns, rows, next: lastKey };
+    rows.push(row);
+    lastKey = key;
+  }
+  return { columns, rows, next: null };
 }

@@ -100,10 +100,13 @@ export function findTableByItemType(itemType: string): Table | undefined {
   return tablesByItemType.get(itemType);
 }
 
+export function toColumns(types: ColumnTypes): Column[] {
+  return Object.entries(types).map(([name, type]) => ({ name, type }));
+}
+
 function declareTable(name: TableName): Table {
   const { itemType, own } = declarations[name];
-  const types: ColumnTypes = { ...leadingColumns, ...own, ...contextColumns };
-  const columns = Object.entries(types).map(([column, type]) => ({ name: column, type }));
+  const columns = toColumns({ ...leadingColumns, ...own, ...contextColumns });
   return { name, itemType, columns, columnsByName: new Map(columns.map((column) => [column.name, column])) };
 }
 

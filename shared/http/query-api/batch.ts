@@ -1,4 +1,5 @@
 /** `$batch`: several queries, each with an answer or an error of its own. */
+
 import { z } from 'zod';
 import type { App } from '../../app/app.js';
 import { SECOND } from '../../base/clock.js';
@@ -6,7 +7,7 @@ import { BacksightError } from '../../base/errors.js';
 import { quote } from '../../base/suggest.js';
 import { MEGABYTE } from '../../base/units.js';
 import { timedOut } from '../../engine/query-errors.js';
-import { checkInput, checkParameters } from '../parameters.js';
+import { checkInput, splitParameters } from '../parameters.js';
 import { errorResponse } from '../problem.js';
 import { contentTypes } from '../results.js';
 import { answerQuery, getParameters, postParameters, type QueryCall, queryBody } from './answer-query.js';
@@ -94,7 +95,11 @@ function callOf({ workspace, path, method, headers, body }: z.output<typeof entr
     prefer: Object.entries(headers ?? {}).find(([name]) => name.toLowerCase() === 'prefer')?.[1],
   };
   if (verb === 'POST')
-    return { ...common, parameters: checkParameters(given, postParameters), body: checkInput(queryBody, body) };
-  const { query, ...parameters } = checkParameters(given, getParameters);
+    return {
+      ...common,
+      parameters: splitParameters(given, postParameters).parameters,
+      body: checkInput(queryBody, body),
+    };
+  const { query, ...parameters } = splitParameters(given, getParameters).parameters;
   return { ...common, parameters, body: { query } };
 }

@@ -5,7 +5,7 @@ import { SECOND } from '../../base/clock.js';
 import { BacksightError } from '../../base/errors.js';
 import { invalidParameter, quote } from '../../base/suggest.js';
 import { resolveRange } from '../../base/time-range.js';
-import { cancelJob, deleteJob, submitJob } from '../../jobs/job-store.js';
+import { cancelJob, deleteJob } from '../../jobs/job-store.js';
 import { jobViewSchema, viewOf } from '../../jobs/job-view.js';
 import type { QueryRequest } from '../../jobs/kinds/query.js';
 import { openResult, removeStrayResults } from '../../jobs/results.js';
@@ -13,18 +13,18 @@ import { languages } from '../../read/saved/folders.js';
 import { withFunctions } from '../../read/saved/kql-functions.js';
 import { loadKql } from '../../read/saved/kql-library.js';
 import { guardSql, parameterNames, planSql, type SqlRequest } from '../../read/sql/plan-sql.js';
-import { createdResponse, readingRoutes, requireJob } from '../job-routes.js';
-import { noParameters, readBody, readParameters } from '../parameters.js';
+import { readingRoutes, requireJob, startingRoute } from '../job-routes.js';
 import { contentTypes, resultParameters } from '../results.js';
 import type { RouteGroup } from '../route.js';
-import { checkNames, sqlBody } from './sql.js';
+import { route } from '../route.js';
+import { checkNames, statementBody } from '../statement-routes.js';
 
 /** A job is one value in the ledger. */
 const MAX_REQUEST_CHARACTERS = 100_000;
 
 const mediaTypes = { csv: contentTypes.csv, ndjson: contentTypes.ndjson, parquet: 'application/vnd.apache.parquet' };
 
-const body = sqlBody.extend({
+const body = statementBody.extend({
   q: z.string().describe('One SELECT, or one KQL query.'),
   language: z.enum(languages).default('sql').describe('That of q.'),
   format: z.enum(['csv', 'ndjson', 'parquet']).default('csv').describe('That of the result.'),
@@ -35,41 +35,14 @@ export const jobsRoutes: RouteGroup = {
   segment: 'jobs',
   access: 'function',
   routes: [
-    {
-      method: 'POST',
-      path: '/jobs',
-      summary: 'Starts a SQL or KQL query that may run long or give a large result.',
-      body,
-      status: 201,
-      response: jobViewSchema,
-      async handle(context, open) {
-        readParameters(context, noParameters);
-        const { q, language, params = {}, format, formulas, ...times } = await readBody(context, body);
-        const app = await open();
-        const range = resolveRange(times, app.clock());
-        const request: QueryRequest = {
-          q,
-          ...(language === 'kql' && { language }),
-          params,
-          format,
-          formulas,
-          ...range,
-        };
-        if (JSON.stringify(request).length > MAX_REQUEST_CHARACTERS) {
-          throw invalidParameter('q', `must, with params, be at most ${MAX_REQUEST_CHARACTERS} characters long`);
-        }
-        await (language === 'kql' ? checkKqlJob : checkSqlJob)(app, { text: q, params, range });
-        return createdResponse(context, app, await submitJob(app, { kind: 'query', request }));
-      },
-    },
+    startingRoute('query', 'Starts a SQL or KQL query that may run long or give a large result.', body, planQuery),
     ...readingRoutes('query'),
-    {
+    route({
       method: 'DELETE',
       path: '/jobs/:id',
       summary: 'Cancels a query job. One that has succeeded or failed is removed with its result, which gives 204.',
       response: jobViewSchema,
-      async handle(context, open) {
-        const app = await open();
+      async answer({ context, app }) {
         const { id } = await requireJob(context, app, 'query');
         const job = await cancelJob(app, id);
         if (job?.state === 'cancelled') return context.json(viewOf(job));
@@ -77,14 +50,13 @@ export const jobsRoutes: RouteGroup = {
         await removeStrayResults(app, id);
         return context.body(null, 204);
       },
-    },
-    {
+    }),
+    route({
       method: 'GET',
       path: '/jobs/:id/result',
       summary: 'The result of a query job that has succeeded.',
       mediaTypes: Object.values(mediaTypes),
-      async handle(context, open) {
-        const app = await open();
+      async answer({ context, app }) {
         const job = await requireJob(context, app, 'query');
         if (job.state !== 'succeeded') {
           const message = `The job has no result: its state is ${job.state}.`;
@@ -99,9 +71,20 @@ export const jobsRoutes: RouteGroup = {
         const content = Readable.from(await openResult(app, job), { objectMode: false });
         return new Response(Readable.toWeb(content), { headers });
       },
-    },
+    }),
   ],
 };
+
+async function planQuery(app: App, sent: z.output<typeof body>): Promise<{ request: QueryRequest }> {
+  const { q, language, params = {}, format, formulas } = sent;
+  const range = resolveRange(sent, app.clock());
+  const request = { q, ...(language === 'kql' && { language }), params, format, formulas, ...range };
+  if (JSON.stringify(request).length > MAX_REQUEST_CHARACTERS) {
+    throw invalidParameter('q', `must, with params, be at most ${MAX_REQUEST_CHARACTERS} characters long`);
+  }
+  await (language === 'kql' ? checkKqlJob : checkSqlJob)(app, { text: q, params, range });
+  return { request };
+}
 
 async function checkSqlJob(app: App, request: SqlRequest): Promise<void> {
   checkNames(Object.entries(request.params ?? {}), parameterNames(await guardSql(app, request.text)));

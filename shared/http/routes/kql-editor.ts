@@ -9,14 +9,14 @@ import { describeParameter } from '../../read/saved/kql-file.js';
 import { listFunctions, withFunctions } from '../../read/saved/kql-functions.js';
 import { loadKql } from '../../read/saved/kql-library.js';
 import { parameterDescription } from '../../read/saved/query-file.js';
-import { noParameters, readBody, readParameters } from '../parameters.js';
 import type { Route } from '../route.js';
-import { sqlBody } from './sql.js';
+import { route } from '../route.js';
+import { statementBody } from '../statement-routes.js';
 
 const names = z.array(z.string());
 const columns = z.array(z.object({ name: z.string(), type: z.string() }));
 
-const body = sqlBody.pick({ params: true }).extend({ q: z.string().describe('One KQL query.') });
+const body = statementBody.pick({ params: true }).extend({ q: z.string().describe('One KQL query.') });
 
 const verdict = z.object({
   diagnostics: z
@@ -54,29 +54,25 @@ const vocabulary = z.object({
 });
 
 export const kqlEditorRoutes: readonly Route[] = [
-  {
+  route({
     method: 'POST',
     path: '/kql/check',
     summary: 'Finds the faults and the parameters of a KQL query, without reading any data.',
     body,
     response: verdict,
-    async handle(context, open) {
-      readParameters(context, noParameters);
-      const { q: text, params } = await readBody(context, body);
-      const checked = await check(await open(), { text, params }, { signal: context.req.raw.signal });
+    async answer({ context, app, body: { q: text, params }, signal }) {
+      const checked = await check(app, { text, params }, { signal });
       return context.json({ ...checked, parameters: checked.parameters.map((each) => describeParameter(each)) });
     },
-  },
-  {
+  }),
+  route({
     method: 'GET',
     path: '/kql/vocabulary',
     summary: 'The tables, columns, operators and functions that KQL can use.',
-    query: noParameters,
     response: vocabulary,
-    async handle(context, open) {
-      readParameters(context, noParameters);
+    async answer({ context, app, signal }) {
       const { builtInVocabulary } = await import('../../read/output/kql-vocabulary.js');
-      const saved = await listFunctions(await open(), { signal: context.req.raw.signal });
+      const saved = await listFunctions(app, { signal });
       const savedFunctions = saved.map(({ function: name, signature, description }) => ({
         name,
         parameters: signature.trim(),
@@ -84,7 +80,7 @@ export const kqlEditorRoutes: readonly Route[] = [
       }));
       return context.json({ ...builtInVocabulary, savedFunctions });
     },
-  },
+  }),
 ];
 
 async function check(app: App, request: KqlRequest, options: ReadOptions): Promise<KqlCheck> {

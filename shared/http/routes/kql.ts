@@ -1,79 +1,53 @@
-import type { Context } from 'hono';
 import { z } from 'zod';
-import type { App } from '../../app/app.js';
 import { DAY, HOUR, MINUTE, SECOND } from '../../base/clock.js';
 import { invalidParameter } from '../../base/suggest.js';
 import { resolveRange, timeParameters } from '../../base/time-range.js';
-import type { SqlValue } from '../../duckdb/statement.js';
 import type { QueryResult } from '../../model/result.js';
 import { statsSince } from '../../model/result.js';
+import { toColumns } from '../../model/tables.js';
 import type { CompiledKql } from '../../read/kql/compile-kql.js';
 import { kqlPowerQuery } from '../../read/output/kql-m-code.js';
 import { withFunctions } from '../../read/saved/kql-functions.js';
 import { loadKql } from '../../read/saved/kql-library.js';
 import { kqlResponse, kqlResultSchema } from '../kql-results.js';
-import { readBody, splitParameters } from '../parameters.js';
 import { publicBaseUrl } from '../public-url.js';
 import { formatOrPowerQuery, resultParameters, resultResponse } from '../results.js';
-import type { RouteGroup } from '../route.js';
+import type { Checked, RouteGroup } from '../route.js';
+import { statementRoutes, type Values } from '../statement-routes.js';
 import { kqlEditorRoutes } from './kql-editor.js';
-import { sqlBody, valuesIn } from './sql.js';
 
-const text = z.string().describe('One KQL query. "declare query_parameters" names the values that it takes.');
 const explain = z.enum(['true', 'false']).optional().describe('true gives the SQL in place of its result.');
 const options = z.object({ ...timeParameters, ...resultParameters, format: formatOrPowerQuery, explain });
-const query = options.extend({ q: text });
-const body = sqlBody.extend({ q: text });
+
+const queryRoutes = statementRoutes(
+  {
+    path: '/kql',
+    q: z.string().describe('One KQL query. "declare query_parameters" names the values that it takes.'),
+    options,
+    others: { name: 'parameters', description: 'param.name=value for each parameter that the query declares.' },
+    response: kqlResultSchema,
+    mediaTypes: ['text/plain'],
+  },
+  {
+    GET: 'The result of one KQL query over the tables.',
+    POST: 'The result of one KQL query that is sent, with its parameters, as JSON.',
+  },
+  answer,
+);
 
 export const kqlRoutes: RouteGroup = {
   segment: 'kql',
   access: 'function',
-  routes: [
-    {
-      method: 'GET',
-      path: '/kql',
-      summary: 'The result of one KQL query over the tables.',
-      query,
-      response: kqlResultSchema,
-      mediaTypes: ['text/plain'],
-      async handle(context, open) {
-        const { parameters, rest } = splitParameters(context, query);
-        const values = valuesIn(rest, query);
-        return answer(context, await open(), parameters, values);
-      },
-    },
-    {
-      method: 'POST',
-      path: '/kql',
-      summary: 'The result of one KQL query that is sent, with its parameters, as JSON.',
-      query: options,
-      body,
-      response: kqlResultSchema,
-      mediaTypes: ['text/plain'],
-      async handle(context, open) {
-        const { parameters, rest } = splitParameters(context, options);
-        const { params = {}, ...sent } = await readBody(context, body);
-        const twice = Object.keys(sent).find((name) => name in parameters);
-        if (twice) throw invalidParameter(twice, 'is given more than once');
-        const values = [...valuesIn(rest, options), ...Object.entries(params)];
-        return answer(context, await open(), { ...parameters, ...sent }, values);
-      },
-    },
-    ...kqlEditorRoutes,
-  ],
+  routes: [...queryRoutes, ...kqlEditorRoutes],
 };
 
-async function answer(
-  context: Context,
-  app: App,
-  parameters: z.output<typeof query>,
-  values: [string, SqlValue][],
-): Promise<Response> {
+async function answer(call: Checked<z.output<typeof options>>, text: string, values: Values): Promise<Response> {
+  const { context, app, parameters, signal } = call;
   const twice = values.find(([name], index) => values.findIndex(([other]) => other === name) < index);
   if (twice) throw invalidParameter(`param.${twice[0]}`, 'is given more than once');
-  const limits = { signal: context.req.raw.signal };
+  const limits = { signal };
   const range = resolveRange(parameters, app.clock());
-  const request = await withFunctions(app, { text: parameters.q, params: Object.fromEntries(values), range }, limits);
+  const request = await withFunctions(app, { text, params: Object.fromEntries(values), range }, limits);
   const { explainKql, runKql } = await loadKql();
   const { format, formulas } = parameters;
   if (format === 'powerquery') {
@@ -81,7 +55,7 @@ async function answer(
     // A wrong query should fail here, and not in Power BI.
     await explainKql(app, request, limits);
     const source = { baseUrl: publicBaseUrl(context, app.settings), path: 'kql', incremental: false };
-    return context.text(kqlPowerQuery({ ...source, kql: parameters.q, parameters: repeated(parameters, values) }));
+    return context.text(kqlPowerQuery({ ...source, kql: text, parameters: repeated(parameters, values) }));
   }
   if (parameters.explain === 'true') {
     const started = performance.now();
@@ -91,7 +65,7 @@ async function answer(
 }
 
 /** What a later request must send to ask the same. `last` stays relative, so that each refresh moves on. */
-function repeated({ from, to, last }: z.output<typeof options>, values: [string, SqlValue][]): Record<string, string> {
+function repeated({ from, to, last }: z.output<typeof options>, values: Values): Record<string, string> {
   return {
     ...(from && { from }),
     ...(to && { to }),
@@ -118,11 +92,7 @@ function explanation({ statement, needs }: CompiledKql, started: number): QueryR
     to: range?.to ?? null,
   }));
   return {
-    columns: [
-      { name: 'sql', type: 'string' },
-      { name: 'params', type: 'object' },
-      { name: 'reads', type: 'array' },
-    ],
+    columns: toColumns({ sql: 'string', params: 'object', reads: 'array' }),
     rows: [{ sql: statement.text, params, reads }],
     next: null,
     stats: statsSince(started, 'lake'),

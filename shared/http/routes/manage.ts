@@ -5,7 +5,7 @@ import { quote } from '../../base/suggest.js';
 import { resolveRange, timeParameters } from '../../base/time-range.js';
 import { timestampFromMillis } from '../../base/timestamp.js';
 import { areaOf } from '../../jobs/job.js';
-import { cancelJob, type NewJob, submitJob } from '../../jobs/job-store.js';
+import { cancelJob, type NewJob } from '../../jobs/job-store.js';
 import { jobViewSchema, viewOf } from '../../jobs/job-view.js';
 import { type BackfillRequest, prefixesFor } from '../../jobs/kinds/backfill-files.js';
 import { keptByBoth, requireDocuments } from '../../jobs/kinds/document-pages.js';
@@ -13,9 +13,9 @@ import { exportJob, requireTarget } from '../../jobs/kinds/export/export-request
 import type { PurgeRequest } from '../../jobs/kinds/purge/purge.js';
 import { userHash } from '../../model/tombstones.js';
 import { tableList } from '../../settings/export.js';
-import { createdResponse, readingRoutes, requireJob } from '../job-routes.js';
-import { noParameters, readBody, readParameters } from '../parameters.js';
-import type { Route, RouteGroup } from '../route.js';
+import { readingRoutes, requireJob, startingRoute } from '../job-routes.js';
+import type { RouteGroup } from '../route.js';
+import { route } from '../route.js';
 
 const range = z.strictObject(timeParameters);
 
@@ -61,50 +61,48 @@ export const manageRoutes: RouteGroup = {
   segment: 'manage',
   access: 'admin',
   routes: [
-    starting('backfill', 'Reads exported files again from their start.', backfill, async (app, body) => {
+    startingRoute('backfill', 'Reads exported files again from their start.', backfill, async (app, body) => {
       const prefixes = await prefixesFor(app, body.prefix);
       const request: BackfillRequest = { prefixes, rejects: body.rejects, ...resolveRange(body, app.clock()) };
       return { request, lane: 'backfill' };
     }),
-    starting('verify', 'Compares Cosmos DB with the lake, day by day.', range, async (app, body) => {
+    startingRoute('verify', 'Compares Cosmos DB with the lake, day by day.', range, async (app, body) => {
       requireDocuments(app);
       // What is still arriving would show as a difference.
       const { from, to = timestampFromMillis(app.clock()) } = resolveRange(body, app.clock());
       return { request: await keptByBoth(app, { from, to }) };
     }),
-    starting('rebuild', 'Adds to the lake the items that only Cosmos DB has.', range, async (app, body) => {
+    startingRoute('rebuild', 'Adds to the lake the items that only Cosmos DB has.', range, async (app, body) => {
       requireDocuments(app);
       return { request: await keptByBoth(app, resolveRange(body, app.clock())) };
     }),
-    starting(
+    startingRoute(
       'purge',
       'Counts or, with dryRun false, removes every copy of the items of a time or a user.',
       purge,
       purgeJob,
     ),
-    starting('export', 'Sends items to a target that the settings name.', exporting, async (app, body) =>
+    startingRoute('export', 'Sends items to a target that the settings name.', exporting, async (app, body) =>
       exportJob(requireTarget(app, body.target), { ...body, ...resolveRange(body, app.clock()) }),
     ),
     ...readingRoutes('manage'),
-    {
+    route({
       method: 'DELETE',
       path: '/manage/jobs/:id',
       summary: 'Cancels an admin job that has not ended. What it has done stays done.',
       response: jobViewSchema,
-      async handle(context, open) {
-        const app = await open();
+      async answer({ context, app }) {
         const job = await requireJob(context, app, 'manage');
         return context.json(viewOf((await cancelJob(app, job.id)) ?? job));
       },
-    },
-    {
+    }),
+    route({
       method: 'GET',
       path: '/manage/tombstones',
       summary: 'What earlier purges keep out of the stores, newest first.',
       response: tombstones,
-      async handle(context, open) {
-        readParameters(context, noParameters);
-        const all = (await (await open()).tombstones.list()).map(({ id, createdAt, from = null, to, users }) => ({
+      async answer({ context, app }) {
+        const all = (await app.tombstones.list()).map(({ id, createdAt, from = null, to, users }) => ({
           id,
           createdAt: timestampFromMillis(createdAt),
           from,
@@ -113,49 +111,24 @@ export const manageRoutes: RouteGroup = {
         }));
         return context.json({ tombstones: all });
       },
-    },
-    {
+    }),
+    route({
       method: 'DELETE',
       path: '/manage/tombstones/:id',
       summary: 'Lets the items of a purge be stored again, as by a backfill.',
       status: 204,
-      async handle(context, open) {
-        readParameters(context, noParameters);
+      async answer({ context, app }) {
         const id = context.req.param('id') ?? '';
-        if (areaOf(id) && (await (await open()).tombstones.lift(id))) return context.body(null, 204);
+        if (areaOf(id) && (await app.tombstones.lift(id))) return context.body(null, 204);
         throw new BacksightError('unknown_tombstone', `There is no tombstone ${quote(id)}.`, { status: 404 });
       },
-    },
+    }),
   ],
 };
 
-function starting<Body extends z.ZodType>(
-  kind: NewJob['kind'],
-  summary: string,
-  body: Body,
-  plan: (app: App, body: z.output<Body>) => Promise<Omit<NewJob, 'kind'>>,
-): Route {
-  return {
-    method: 'POST',
-    path: `/manage/${kind}`,
-    summary,
-    body,
-    status: 201,
-    response: jobViewSchema,
-    async handle(context, open) {
-      readParameters(context, noParameters);
-      const given = await readBody(context, body);
-      const app = await open();
-      return createdResponse(context, app, await submitJob(app, { ...(await plan(app, given)), kind }));
-    },
-  };
-}
-
-async function purgeJob(
-  app: App,
-  { userId: given, dryRun, ...times }: z.output<typeof purge>,
-): Promise<Omit<NewJob, 'kind'>> {
-  const { from, to } = resolveRange(times, app.clock());
+async function purgeJob(app: App, sent: z.output<typeof purge>): Promise<Omit<NewJob, 'kind'>> {
+  const { userId: given, dryRun } = sent;
+  const { from, to } = resolveRange(sent, app.clock());
   if (given === undefined && !(from && to)) {
     throw new BacksightError('selection_required', 'Say what to purge: userId, or both from and to, or last.');
   }

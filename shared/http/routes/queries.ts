@@ -12,10 +12,11 @@ import { parameterDescription } from '../../read/saved/query-file.js';
 import { parameterSchemas, type SavedSql, sqlRequestOf } from '../../read/saved/saved-query.js';
 import { runSql } from '../../read/sql/run-sql.js';
 import { kqlResponse } from '../kql-results.js';
-import { noParameters, readParameters } from '../parameters.js';
+import { readParameters } from '../parameters.js';
 import { publicBaseUrl } from '../public-url.js';
 import { formatOrPowerQuery, resultParameters, resultResponse, resultSchema } from '../results.js';
 import type { RouteGroup } from '../route.js';
+import { route } from '../route.js';
 
 const commonParameters = z.object({ ...timeParameters, ...resultParameters, format: formatOrPowerQuery });
 
@@ -41,22 +42,19 @@ export const queriesRoutes: RouteGroup = {
   segment: 'queries',
   access: 'function',
   routes: [
-    {
+    route({
       method: 'GET',
       path: '/queries',
       summary: 'Lists the saved queries with their parameters, and the broken ones with their faults.',
-      query: noParameters,
       response: listing,
-      async handle(context, open) {
-        readParameters(context, noParameters);
-        return context.json(listing.parse(await listQueries(await open())));
-      },
-    },
+      answer: async ({ context, app }) => context.json(listing.parse(await listQueries(app))),
+    }),
     {
       method: 'GET',
       path: '/queries/:name',
       summary: 'The result of a saved query. It also takes the parameters that /queries lists for it.',
       query: commonParameters,
+      others: { name: 'parameters', description: "The query's own parameters, which GET /queries describes." },
       response: resultSchema,
       mediaTypes: ['text/plain'],
       handle: answerQuery,

@@ -1,6 +1,6 @@
 /** KQL by the Log Analytics query API, for the clients that already speak it. */
+
 import type { Context } from 'hono';
-import { readBody, readParameters } from '../parameters.js';
 import {
   answerQuery,
   clientParameters,
@@ -15,6 +15,7 @@ import { metadataOf, metadataResponse } from '../query-api/metadata.js';
 import { appScope, resourceScope, type Scope, workspaceScope } from '../query-api/scope.js';
 import { tablesResponse } from '../query-api/tables.js';
 import type { Route, RouteGroup } from '../route.js';
+import { route } from '../route.js';
 
 /** `path` has the parameter `id`, and `subject` completes "A KQL query over". */
 function routesOf(path: string, scopeOf: (id: string) => Scope, subject: string): Route[] {
@@ -24,40 +25,32 @@ function routesOf(path: string, scopeOf: (id: string) => Scope, subject: string)
     signal: req.raw.signal,
   });
   const querying = { path: `${path}/query`, summary: `A KQL query over ${subject}.`, response: tablesResponse };
-  const metadata: Omit<Route, 'method'> = {
-    path: `${path}/metadata`,
-    summary: `The tables and saved functions of ${subject}.`,
-    query: clientParameters,
-    response: metadataResponse,
-    async handle(context, open) {
-      readParameters(context, clientParameters);
-      const { scope, signal } = callOf(context);
-      return context.json(await metadataOf(await open(), scope, signal));
-    },
-  };
+  const metadata = (method: Route['method']): Route =>
+    route({
+      method,
+      path: `${path}/metadata`,
+      summary: `The tables and saved functions of ${subject}.`,
+      query: clientParameters,
+      response: metadataResponse,
+      answer: async ({ context, app, signal }) => context.json(await metadataOf(app, callOf(context).scope, signal)),
+    });
   return [
-    {
+    route({
       ...querying,
       method: 'GET',
       query: getParameters,
-      async handle(context, open) {
-        const { query, ...parameters } = readParameters(context, getParameters);
-        return answerQuery(await open(), { ...callOf(context), parameters, body: { query } });
-      },
-    },
-    {
+      answer: ({ context, app, parameters: { query, ...parameters } }) =>
+        answerQuery(app, { ...callOf(context), parameters, body: { query } }),
+    }),
+    route({
       ...querying,
       method: 'POST',
       query: postParameters,
       body: queryBody,
-      async handle(context, open) {
-        const parameters = readParameters(context, postParameters);
-        const body = await readBody(context, queryBody);
-        return answerQuery(await open(), { ...callOf(context), parameters, body });
-      },
-    },
-    { ...metadata, method: 'GET' },
-    { ...metadata, method: 'POST' },
+      answer: ({ context, app, parameters, body }) => answerQuery(app, { ...callOf(context), parameters, body }),
+    }),
+    metadata('GET'),
+    metadata('POST'),
   ];
 }
 
@@ -70,18 +63,14 @@ export const queryApiRoutes: RouteGroup = {
     ...routesOf('/v1/apps/:id', appScope, 'one app, by its appId or appName, or "all"'),
     ...routesOf('/v1/workspaces/:id', workspaceScope, 'every app, whatever the id'),
     ...routesOf('/v1/subscriptions/:id{.+}', resourceScope, 'a component or workspace, by the rest of its resource id'),
-    {
+    route({
       method: 'POST',
       path: '/v1/$batch',
       summary: 'Several KQL queries over every app.',
       query: clientParameters,
       body: batchBody,
       response: batchResponse,
-      async handle(context, open) {
-        readParameters(context, clientParameters);
-        const body = await readBody(context, batchBody);
-        return answerBatch(await open(), body, context.req.raw);
-      },
-    },
+      answer: ({ context, app, body }) => answerBatch(app, body, context.req.raw),
+    }),
   ],
 };

@@ -1,12 +1,13 @@
 import { z } from 'zod';
 import { timeParameters } from '../../base/time-range.js';
 import { requireTable } from '../../model/field.js';
-import { parseFilters } from '../../read/items/filter-parser.js';
+import { filterParameters, parseFilters } from '../../read/items/filter-parser.js';
 import { listItems } from '../../read/items/list-items.js';
 import { MAX_PAGE_ROWS } from '../../read/items/rows.js';
-import { integerParameter, splitParameters } from '../parameters.js';
+import { integerParameter } from '../parameters.js';
 import { resultParameters, resultResponse, resultSchema } from '../results.js';
 import type { RouteGroup } from '../route.js';
+import { route } from '../route.js';
 
 const query = z.object({
   ...timeParameters,
@@ -25,19 +26,18 @@ export const queryRoutes: RouteGroup = {
   segment: 'query',
   access: 'function',
   routes: [
-    {
+    route({
       method: 'GET',
       path: '/query/:table',
       summary: "A page of a table's items, newest first.",
       query,
       response: resultSchema,
-      async handle(context, open) {
+      others: filterParameters,
+      async answer({ context, app, parameters, rest, signal }) {
         const table = requireTable(context.req.param('table') ?? '');
-        const { parameters, rest } = splitParameters(context, query);
         const filter = parseFilters(table, rest, Object.keys(query.shape));
-        const result = await listItems(await open(), { ...parameters, table, filter }, context.req.raw.signal);
-        return resultResponse(result, parameters);
+        return resultResponse(await listItems(app, { ...parameters, table, filter }, signal), parameters);
       },
-    },
+    }),
   ],
 };

@@ -1,7 +1,5 @@
 import { pathToFileURL } from 'node:url';
-import type { Context } from 'hono';
 import { z } from 'zod';
-import type { App } from '../../app/app.js';
 import { invalidParameter } from '../../base/suggest.js';
 import { requireTable } from '../../model/field.js';
 import { hiveDdl } from '../../model/schema/hive-ddl.js';
@@ -10,10 +8,10 @@ import { cappedTreeNote, keyedColumns } from '../../model/schema/table-schema.js
 import type { ObjectStore } from '../../ports/object-store.js';
 import { kustoCommands } from '../../read/output/kusto-commands.js';
 import { tablePowerQuery } from '../../read/output/power-query.js';
-import { noParameters, readParameters } from '../parameters.js';
 import { publicBaseUrl } from '../public-url.js';
 import { columnSchema } from '../results.js';
 import type { RouteGroup } from '../route.js';
+import { type Checked, route } from '../route.js';
 
 const tableParameters = z.object({
   format: z
@@ -35,20 +33,16 @@ export const schemaRoutes: RouteGroup = {
   segment: 'schema',
   access: 'function',
   routes: [
-    {
+    route({
       method: 'GET',
       path: '/schema',
       summary: 'Lists the tables, with how many items each holds and from when.',
-      query: noParameters,
       response: z.object({
         tables: z.array(z.object({ name: z.string(), rows: z.int(), firstTimestamp: time, lastTimestamp: time })),
       }),
-      async handle(context, open) {
-        readParameters(context, noParameters);
-        return context.json({ tables: await (await open()).lake.tableStats() });
-      },
-    },
-    {
+      answer: async ({ context, app }) => context.json({ tables: await app.lake.tableStats() }),
+    }),
+    route({
       method: 'GET',
       path: '/schema/:table',
       summary: "Describes a table's columns and custom keys, or the records that its items came from.",
@@ -61,15 +55,18 @@ export const schemaRoutes: RouteGroup = {
         capped: z.array(z.enum(['tree', ...keyedColumns])).describe('The parts that reached a cap and so lack names.'),
       }),
       mediaTypes: ['text/plain'],
-      handle: describeTable,
-    },
+      answer: describeTable,
+    }),
   ],
 };
 
-async function describeTable(context: Context, open: () => Promise<App>): Promise<Response> {
+async function describeTable({
+  context,
+  app,
+  parameters,
+}: Checked<z.output<typeof tableParameters>>): Promise<Response> {
   const table = requireTable(context.req.param('table') ?? '');
-  const { format, location } = readParameters(context, tableParameters);
-  const app = await open();
+  const { format, location } = parameters;
   if (format === 'hive') return context.text(hiveDdl(table, location ?? hadoopUri(app.objects('lake'))));
   if (format === 'kusto') return context.text(kustoCommands(table, kustoUri(location ?? app.objects('lake').url)));
   if (format === 'powerquery') {

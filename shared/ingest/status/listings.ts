@@ -1,27 +1,19 @@
-import type { Row, RowSet } from '../../model/result.js';
-import type { Column, ColumnType } from '../../model/tables.js';
+import { timeOrNull } from '../../base/timestamp.js';
+import type { Row } from '../../model/result.js';
+import { type KeyedRow, type Page, takePage } from '../../model/result.js';
+import { toColumns } from '../../model/tables.js';
 import type { IngestContext } from '../context.js';
 import { type FileEntry, type FileState, type Progress, rejectCountOf, stateOf } from '../files/file-entry.js';
 import { standsIn, storedRejects } from '../files/rejects.js';
 import { entriesOfGroup, groupTotals } from './file-groups.js';
 import type { FileTotals } from './file-totals.js';
-import { timeOrNull } from './status.js';
-
-export interface Page extends RowSet {
-  readonly next: string | null;
-}
 
 interface Paging {
   readonly limit: number;
   readonly cursor?: string;
 }
 
-interface KeyedRow {
-  readonly key: string;
-  readonly row: Row;
-}
-
-const fileColumns = columns({
+const fileColumns = toColumns({
   file: 'string',
   state: 'string',
   format: 'string',
@@ -37,7 +29,7 @@ const fileColumns = columns({
   retryAt: 'datetime',
 });
 
-const rejectColumns = columns({
+const rejectColumns = toColumns({
   file: 'string',
   offset: 'integer',
   length: 'integer',
@@ -127,19 +119,4 @@ async function* rejectRows(
       },
     };
   }
-}
-
-async function takePage(columns: Column[], candidates: AsyncIterable<KeyedRow>, limit: number): Promise<Page> {
-  const rows: Row[] = [];
-  let lastKey: string | null = null;
-  for await (const { key, row } of candidates) {
-    if (rows.length === limit) return { columns, rows, next: lastKey };
-    rows.push(row);
-    lastKey = key;
-  }
-  return { columns, rows, next: null };
-}
-
-function columns(types: Record<string, ColumnType>): Column[] {
-  return Object.entries(types).map(([name, type]) => ({ name, type }));
 }

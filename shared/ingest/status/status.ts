@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { MINUTE, SECOND } from '../../base/clock.js';
-import { timestampFromMillis } from '../../base/timestamp.js';
+import { timeOrNull, timestampFromMillis } from '../../base/timestamp.js';
 import { INGEST_QUEUE } from '../../settings/ingest.js';
 import type { IngestContext } from '../context.js';
 import { fileStates } from '../files/file-entry.js';
@@ -81,10 +81,6 @@ export async function readStatus(context: Context): Promise<Status> {
       ...routeWarnings(totals.routes),
     ],
   };
-}
-
-export function timeOrNull(epochMillis: number | undefined): string | null {
-  return epochMillis === undefined ? null : timestampFromMillis(epochMillis);
 }
 
 function timerWarnings(runs: readonly number[], now: number): Status['warnings'] {

@@ -1,7 +1,8 @@
 import { BacksightError } from '../../base/errors.js';
-import { type Json, tryParseJson } from '../../base/json.js';
+import { tryParseJson } from '../../base/json.js';
 import { invalidParameter, unknownName } from '../../base/suggest.js';
 import { parseTime, timeFault } from '../../base/time-range.js';
+import { toNumber } from '../../model/conversions.js';
 import { type Field, fieldNamesLike, findField, isExtraKey } from '../../model/field.js';
 import { and, compare, type Filter, isIn, isNull, not, type Scalar } from '../../model/filter.js';
 import type { Table } from '../../model/tables.js';
@@ -12,6 +13,12 @@ export const filterOperators = [
 ] as const;
 
 type Operator = (typeof filterOperators)[number];
+
+/** How the API's description presents the filters of a route. */
+export const filterParameters = {
+  name: 'filters',
+  description: `Filters, as column=value or column__op=value, where op is one of: ${filterOperators.join(', ')}.`,
+};
 
 const MAX_FILTERS = 100;
 const MAX_LIST_VALUES = 1000;
@@ -71,7 +78,7 @@ function parseCondition(name: string, field: Field, operator: Operator, text: st
       return compare(
         field,
         operator,
-        isExtraKey(field) ? (parseNumber(text) ?? text) : parseValue(name, field.type, text),
+        isExtraKey(field) ? (toNumber(text) ?? text) : parseValue(name, field.type, text),
       );
   }
 }
@@ -84,7 +91,7 @@ function equals(name: string, field: Field, text: string): Filter {
 /** Values in `extra` have JSON types and a URL has none, so `5` matches both the number and the text. */
 function readings(name: string, field: Field, text: string): Scalar[] {
   if (!isExtraKey(field)) return [parseValue(name, field.type, text)];
-  return [text, parseNumber(text), parseBoolean(text)].filter((value) => value !== undefined);
+  return [text, toNumber(text), parseBoolean(text)].filter((value) => value !== undefined);
 }
 
 function parseValue(name: string, type: Field['type'], text: string): Scalar {
@@ -97,7 +104,7 @@ function parseValue(name: string, type: Field['type'], text: string): Scalar {
       return text;
     case 'integer':
     case 'number':
-      return need(parseNumber(text), 'must be a number');
+      return need(toNumber(text), 'must be a number');
     case 'boolean':
       return need(parseBoolean(text), 'must be true or false');
     case 'datetime':
@@ -112,20 +119,11 @@ function parseValue(name: string, type: Field['type'], text: string): Scalar {
 /** A comma list, or a JSON array for values that hold commas. */
 export function parseList(name: string, text: string): string[] {
   const values = text.startsWith('[') ? tryParseJson(text) : text.split(',');
-  if (!Array.isArray(values) || !values.every(isScalar)) {
+  if (!Array.isArray(values) || values.some((value) => typeof value === 'object')) {
     throw invalidParameter(name, 'must be a comma list, or a JSON array of text, numbers or booleans');
   }
   if (values.length > MAX_LIST_VALUES) throw invalidParameter(name, `takes at most ${MAX_LIST_VALUES} values`);
   return values.map((value) => String(value).toWellFormed());
-}
-
-function isScalar(value: Json): boolean {
-  return typeof value !== 'object';
-}
-
-function parseNumber(text: string): number | undefined {
-  const value = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i.test(text) ? Number(text) : Number.NaN;
-  return Number.isFinite(value) ? value : undefined;
 }
 
 function parseBoolean(text: string): boolean | undefined {

@@ -2,6 +2,7 @@ import { resolveRange } from '../../base/time-range.js';
 import type { TimeRange } from '../../base/timestamp.js';
 import type { Filter } from '../../model/filter.js';
 import type { QueryResult } from '../../model/result.js';
+import { statsSince } from '../../model/result.js';
 import { type Direction, type ItemSelection, remainingRange } from '../../model/selection.js';
 import type { Table } from '../../model/tables.js';
 import type { ReadContext } from '../context.js';
@@ -43,10 +44,6 @@ export async function listItems(context: Context, request: ItemRequest, signal?:
     columns: fields.map(({ name, type }) => ({ name, type })),
     rows: toRows(items, fields),
     next: next ? encodeItemCursor(listing, { after: next, now, keyCounts }) : null,
-    stats: {
-      elapsedMs: Math.round(performance.now() - started),
-      engine,
-      requestCharge: found.requestCharge,
-    },
+    stats: statsSince(started, engine, found.requestCharge),
   };
 }
