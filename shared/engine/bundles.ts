@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache';
 import { groupBy } from '../base/batches.js';
 import { BacksightError } from '../base/errors.js';
 import { MEGABYTE } from '../base/units.js';
@@ -10,7 +11,6 @@ import { type CacheUse, fillEntry } from './cached-copy.js';
 const SMALL_PART = 2 * MEGABYTE;
 const FEWEST_PARTS = 8;
 const bundleLimit = { bytes: 32 * MEGABYTE, files: 1000 };
-const REMEMBERED_REQUESTS = 10_000;
 
 type DayParts = Pick<DayFiles, 'day' | 'parts'>;
 
@@ -20,7 +20,7 @@ type DayParts = Pick<DayFiles, 'day' | 'parts'>;
  */
 export class Bundles {
   readonly #access: FileAccess;
-  readonly #askedFor = new Set<string>();
+  readonly #askedFor = new LRUCache<string, true>({ max: 10_000 });
 
   constructor(access: FileAccess) {
     this.#access = access;
@@ -50,8 +50,7 @@ export class Bundles {
 
   #isRepeat(key: string): boolean {
     if (this.#askedFor.delete(key)) return true;
-    if (this.#askedFor.size >= REMEMBERED_REQUESTS) this.#askedFor.clear();
-    this.#askedFor.add(key);
+    this.#askedFor.set(key, true);
     return false;
   }
 }

@@ -96,7 +96,7 @@ it('keeps nothing of a replaced or deleted value after a scrub', async () => {
   const textOnDisk = () =>
     runsUnder(root)
       .map((path) => new RunFile(path, 0))
-      .flatMap((run) => run.index.blocks.map((_, block) => run.readBlock(block)))
+      .flatMap((run) => run.index.blocks.map((_, block) => run.rows(block)))
       .join();
   await fill(ledger, upTo(100), (n) => (n < 2 ? 'secret' : padding));
   await updateEntry(ledger, 'p', hash128('0'), () => 'blank');

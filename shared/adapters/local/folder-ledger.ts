@@ -2,7 +2,6 @@ import { join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { checkLedgerNames, type Ledger, type LedgerEntry, serializeValue } from '../../ports/ledger.js';
 import { explainDiskError } from './durable-files.js';
-import { BlockCache } from './ledger/block-cache.js';
 import { type Change, GroupCommit, versionIn } from './ledger/group-commit.js';
 import { PartitionFolder } from './ledger/partition-folder.js';
 import type { Row } from './ledger/run-file.js';
@@ -23,7 +22,7 @@ interface Partition {
  */
 export class FolderLedger implements Ledger {
   readonly #root: string;
-  readonly #cache = new BlockCache();
+
   readonly #partitions = new Map<string, Partition>();
 
   constructor(root: string) {
@@ -84,7 +83,7 @@ export class FolderLedger implements Ledger {
     let partition = this.#partitions.get(name);
     if (!partition) {
       checkLedgerNames(name);
-      const folder = new PartitionFolder(join(this.#root, PARTITIONS, name), this.#cache);
+      const folder = new PartitionFolder(join(this.#root, PARTITIONS, name));
       partition = { folder, writer: new GroupCommit(folder) };
       this.#partitions.set(name, partition);
     }

@@ -1,22 +1,21 @@
 import type { DuckDBConnection, DuckDBPreparedStatement, DuckDBResult } from '@duckdb/node-api';
+import { LRUCache } from 'lru-cache';
 import { quoteName } from '../../duckdb/sql-text.js';
 import type { Statement } from '../../duckdb/statement.js';
 import { type RunMode, runPrepared } from '../../duckdb/statement.js';
 import type { RowSet } from '../../model/result.js';
 import type { Views } from '../needs.js';
 
-const KEPT_STATEMENTS = 4;
-
 /** A connection with its views and its last statements, which a later query often needs again. */
 export class PooledConnection {
   readonly connection: DuckDBConnection;
   /** The results of `cachedQuery` over these views. */
-  readonly cachedResults = new Map<string, RowSet>();
+  readonly cachedResults = new LRUCache<string, RowSet>({ max: 100 });
   /** False after `setViews` has failed, since it is then unknown which views the connection has. */
   isUsable = true;
   #views: Views = new Map();
   /** DuckDB plans a statement over files anew for every run, so preparing it each time would plan it twice. */
-  readonly #prepared = new Map<string, DuckDBPreparedStatement>();
+  readonly #prepared = new LRUCache<string, DuckDBPreparedStatement>({ max: 4, dispose: (each) => each.destroySync() });
 
   constructor(connection: DuckDBConnection) {
     this.connection = connection;
@@ -29,7 +28,7 @@ export class PooledConnection {
   /** Replaces the connection's views. Only those that differ are created again. */
   async setViews(views: Views): Promise<void> {
     if (this.hasViews(views)) return;
-    this.#keepStatements(0);
+    this.#prepared.clear();
     this.cachedResults.clear();
     const dropped = [...this.#views.keys()].filter((table) => !views.has(table));
     const changed = [...views].filter(([table, select]) => this.#views.get(table) !== select);
@@ -46,22 +45,12 @@ export class PooledConnection {
   /** Like `runStatement`, but reuses prepared statements. */
   async run({ text, params }: Statement, mode: RunMode): Promise<DuckDBResult> {
     const prepared = this.#prepared.get(text) ?? (await this.connection.prepare(text));
-    this.#prepared.delete(text);
     this.#prepared.set(text, prepared);
-    this.#keepStatements(KEPT_STATEMENTS);
     return runPrepared(prepared, params, mode);
   }
 
   close(): void {
-    this.#keepStatements(0);
+    this.#prepared.clear();
     this.connection.closeSync();
-  }
-
-  #keepStatements(count: number): void {
-    for (const [text, prepared] of this.#prepared) {
-      if (this.#prepared.size <= count) return;
-      this.#prepared.delete(text);
-      prepared.destroySync();
-    }
   }
 }

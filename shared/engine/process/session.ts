@@ -10,8 +10,6 @@ import { cancelled, explainFailure, resultTooLarge } from '../query-errors.js';
 import type { ConnectionPool } from './connection-pool.js';
 import type { PooledConnection } from './pooled-connection.js';
 
-const CACHED_RESULTS = 100;
-
 /** One read's statements, on one connection of the engine process. The caller runs one method at a time. */
 export class Session {
   readonly #pool: ConnectionPool;
@@ -49,7 +47,7 @@ export class Session {
     const { cachedResults } = this.#opened();
     const key = JSON.stringify(statement);
     const result = cachedResults.get(key) ?? (await this.query(statement, 1));
-    if (cachedResults.size >= CACHED_RESULTS) cachedResults.clear();
+
     cachedResults.set(key, result);
     return result;
   }

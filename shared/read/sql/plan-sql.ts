@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache';
 import { intersectRanges } from '../../base/time-range.js';
 import type { TimeRange } from '../../base/timestamp.js';
 import { quoteText } from '../../duckdb/sql-text.js';
@@ -26,14 +27,16 @@ export interface SqlPlan {
   readonly shift: number;
 }
 
-const REMEMBERED = { statements: 100, length: 5000 };
-const remembered = new Map<string, CheckedSql>();
+const remembered = new LRUCache<string, CheckedSql>({
+  max: 100,
+  maxEntrySize: 5000,
+  sizeCalculation: (_, text) => text.length,
+});
 
 /** Parses and guards a statement without running it. Throws a 400 for one that cannot be run. */
 export async function guardSql({ engine }: Pick<ReadContext, 'engine'>, text: string): Promise<CheckedSql> {
   const sql = remembered.get(text) ?? checkSql(await parseSql(engine, text));
-  if (remembered.size >= REMEMBERED.statements) remembered.clear();
-  if (text.length <= REMEMBERED.length) remembered.set(text, sql);
+  remembered.set(text, sql);
   return sql;
 }
 

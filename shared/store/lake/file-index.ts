@@ -1,3 +1,4 @@
+import { LRUCache } from 'lru-cache';
 import { settleAll } from '../../base/settle-all.js';
 import { rangeThrough } from '../../base/time-range.js';
 import type { TimeRange } from '../../base/timestamp.js';
@@ -7,16 +8,14 @@ import { readFooter } from './footer.js';
 import { type DayFiles, identityOf, type LakeFile, touchesDay } from './layout.js';
 import type { Listing } from './listing.js';
 
-/** Enough for the days at both ends of many ranges, at about 2 KB each. */
-const REMEMBERED_FOOTERS = 5000;
-
 type Description = Required<Pick<LakeFile, 'bounds' | 'columnBytes'>>;
 
 /** Lists a table's files for a range, and describes those of the days that the range covers only in part. */
 export class FileIndex {
   readonly #objects: ObjectStore;
   readonly #listing: Listing;
-  readonly #descriptions = new Map<string, Description>();
+  /** Enough for the days at both ends of many ranges, at about 2 KB each. */
+  readonly #descriptions = new LRUCache<string, Description>({ max: 5000 });
 
   constructor(objects: ObjectStore, listing: Listing) {
     this.#objects = objects;
@@ -29,22 +28,17 @@ export class FileIndex {
     const described: DayFiles[] = [];
     for (const files of days) {
       const isWhole = !describeAll && ranges.some((range) => coversDay(range, files.day));
-      if (isWhole) described.push(files);
-      else
-        described.push({
-          ...files,
-          parts: await this.#describe(files.parts),
-          segments: await this.#describe(files.segments),
-        });
+      const describe = (some: readonly LakeFile[]) => (isWhole ? some : this.#describe(some));
+      described.push({ ...files, parts: await describe(files.parts), segments: await describe(files.segments) });
     }
     return described;
   }
 
-  async #describe(files: readonly LakeFile[]): Promise<LakeFile[]> {
-    const known = new Map(files.map((file) => [file, this.#descriptions.get(identityOf(file))]));
-    const unknown = files.filter((file) => !known.get(file));
-    await settleAll(unknown, 16, async (file) => known.set(file, await this.#readDescription(file)));
-    return files.map((file) => ({ ...file, ...known.get(file) }));
+  #describe(files: readonly LakeFile[]): Promise<LakeFile[]> {
+    return settleAll(files, 16, async (file) => ({
+      ...file,
+      ...(this.#descriptions.get(identityOf(file)) ?? (await this.#readDescription(file))),
+    }));
   }
 
   async #readDescription(file: LakeFile): Promise<Description> {
@@ -53,7 +47,7 @@ export class FileIndex {
     for (const { column, start, end } of chunks) columnBytes.set(column, (columnBytes.get(column) ?? 0) + end - start);
     const { firstTimestamp: first, lastTimestamp: last } = stats;
     const bounds = first && last ? { from: first, ...rangeThrough(last) } : null;
-    if (this.#descriptions.size >= REMEMBERED_FOOTERS) this.#descriptions.clear();
+
     this.#descriptions.set(identityOf(file), { bounds, columnBytes });
     return { bounds, columnBytes };
   }

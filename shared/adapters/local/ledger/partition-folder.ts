@@ -3,7 +3,6 @@ import { statSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { entriesOf, flushFolder, isMissing, linkIfFree, makeFolder, writeAndFlush } from '../durable-files.js';
-import type { BlockCache } from './block-cache.js';
 import { damagedLedger, encodeRun, type Row, RunFile } from './run-file.js';
 import { RunStack } from './run-stack.js';
 
@@ -13,13 +12,10 @@ import { RunStack } from './run-stack.js';
  */
 export class PartitionFolder {
   readonly #folder: string;
-  readonly #cache: BlockCache;
-  #known: RunStack;
+  #known = new RunStack([]);
 
-  constructor(folder: string, cache: BlockCache) {
+  constructor(folder: string) {
     this.#folder = folder;
-    this.#cache = cache;
-    this.#known = new RunStack([], cache);
   }
 
   /** Calls `use` with the partition as it is now, and again if a writer merges its runs away meanwhile. */
@@ -67,7 +63,7 @@ export class PartitionFolder {
       const known = this.#known.runs.find((run) => run.number === number);
       runs.push(known?.is(statSync(known.path)) ? known : new RunFile(this.#pathOf(number), number));
     }
-    this.#known = new RunStack(runs, this.#cache);
+    this.#known = new RunStack(runs);
     return this.#known;
   }
 

@@ -2,8 +2,10 @@
  * A run is a file of ledger rows in key order, which never changes once it has its name. It holds blocks of lines, then
  * an index of the blocks in JSON, then the index's length in four bytes. This is part of the stored format.
  */
+import { randomUUID } from 'node:crypto';
 import { closeSync, fstatSync, openSync, readSync, type Stats } from 'node:fs';
 import { constants, gunzipSync, gzipSync } from 'node:zlib';
+import { LRUCache } from 'lru-cache';
 import { BacksightError, describeError } from '../../../base/errors.js';
 
 /** `text` is the version, a space and the value's JSON. It is empty for an entry that was deleted. */
@@ -23,6 +25,12 @@ const BLOCK_CHARACTERS = 32 * 1024;
 const BYTES_WORTH_COMPRESSING = 4096;
 const GZIP_FIRST_BYTE = 0x1f;
 const WRITE_BYTES = 256 * 1024;
+
+/** Decoded blocks, enough for a few days of five-minute files. A run never changes, so none can be out of date. */
+const cachedBlocks = new LRUCache<string, readonly Row[]>({
+  maxSize: 8 * 1024 * 1024,
+  sizeCalculation: (rows) => rows.reduce((sum, [key, text]) => sum + key.length + text.length, 1),
+});
 
 /** The bytes of a run, a bounded piece at a time. */
 export function* encodeRun(rows: Iterable<Row>, below: number): Iterable<Buffer> {
@@ -70,6 +78,7 @@ export class RunFile {
   readonly number: number;
   readonly index: Index;
   readonly #stats: Stats;
+  readonly #id = randomUUID();
 
   constructor(path: string, number: number) {
     this.path = path;
@@ -99,7 +108,14 @@ export class RunFile {
     return low < blocks.length ? low : undefined;
   }
 
-  readBlock(block: number): Row[] {
+  rows(block: number): readonly Row[] {
+    const id = `${this.#id} ${block}`;
+    const rows = cachedBlocks.get(id) ?? this.#readBlock(block);
+    cachedBlocks.set(id, rows);
+    return rows;
+  }
+
+  #readBlock(block: number): Row[] {
     const { blocks } = this.index;
     const lines = this.#read((file) => {
       const bytes = bytesAt(file, blocks[block - 1]?.[1] ?? 0, blocks[block]?.[1] as number);

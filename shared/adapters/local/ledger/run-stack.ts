@@ -1,4 +1,3 @@
-import type { BlockCache } from './block-cache.js';
 import type { Row, RunFile } from './run-file.js';
 
 /** A run this small is always merged, so most partitions are one file. */
@@ -7,11 +6,9 @@ const SMALL_RUN_CHARACTERS = 16 * 1024;
 /** A partition at one moment: its runs, newest first. Of the rows with one key, the newest counts. */
 export class RunStack {
   readonly runs: readonly RunFile[];
-  readonly #cache: BlockCache;
 
-  constructor(runs: readonly RunFile[], cache: BlockCache) {
+  constructor(runs: readonly RunFile[]) {
     this.runs = runs;
-    this.#cache = cache;
   }
 
   /** The number of the newest run, or 0. */
@@ -23,7 +20,7 @@ export class RunStack {
   textOf(key: string): string {
     for (const run of this.runs) {
       const block = run.findBlock(key, 'reaching');
-      const row = block === undefined ? undefined : this.#cache.rows(run, block).find(([each]) => each === key);
+      const row = block === undefined ? undefined : run.rows(block).find(([each]) => each === key);
       if (row) return row[1];
     }
     return '';
@@ -33,7 +30,7 @@ export class RunStack {
   pageAfter(after: string): Row[] {
     const blocks = this.runs.flatMap((run) => {
       const block = run.findBlock(after, 'past');
-      return block === undefined ? [] : [this.#cache.rows(run, block)];
+      return block === undefined ? [] : [run.rows(block)];
     });
     // Past the end of the block that ends first, its run may have rows that are not read yet.
     const [last = ''] = blocks.map((rows) => (rows.at(-1) as Row)[0]).sort();
@@ -57,7 +54,7 @@ export class RunStack {
 
   /** The rows of a run that takes the place of the newest `depth`, with `changes` on top. */
   *merged(changes: ReadonlyMap<string, string>, depth: number): Iterable<Row> {
-    const taken = new RunStack(this.runs.slice(0, depth), this.#cache);
+    const taken = new RunStack(this.runs.slice(0, depth));
     // A deletion is kept only to hide a row in a run below.
     const isKept = ([, text]: Row): boolean => text !== '' || depth < this.runs.length;
     const newer = [...changes].sort(byKey);
