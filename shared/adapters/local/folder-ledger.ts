@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { checkLedgerNames, type Ledger, type LedgerEntry, serializeValue } from '../../ports/ledger.js';
 import { explainDiskError } from './durable-files.js';
-import { type Change, GroupCommit, versionIn } from './ledger/group-commit.js';
+import { type Change, type Commit, groupCommit, versionIn } from './ledger/group-commit.js';
 import { PartitionFolder } from './ledger/partition-folder.js';
 import type { Row } from './ledger/run-file.js';
 import type { RunStack } from './ledger/run-stack.js';
@@ -13,7 +13,7 @@ const PARTITIONS = '_partitions';
 
 interface Partition {
   readonly folder: PartitionFolder;
-  readonly writer: GroupCommit;
+  readonly commit: Commit;
 }
 
 /**
@@ -76,7 +76,7 @@ export class FolderLedger implements Ledger {
   }
 
   #change(partition: string, change: Change): Promise<string | undefined> {
-    return this.#partition(partition).writer.submit(change).catch(throwExplained);
+    return this.#partition(partition).commit(change).catch(throwExplained);
   }
 
   #partition(name: string): Partition {
@@ -84,7 +84,7 @@ export class FolderLedger implements Ledger {
     if (!partition) {
       checkLedgerNames(name);
       const folder = new PartitionFolder(join(this.#root, PARTITIONS, name));
-      partition = { folder, writer: new GroupCommit(folder) };
+      partition = { folder, commit: groupCommit(folder) };
       this.#partitions.set(name, partition);
     }
     return partition;

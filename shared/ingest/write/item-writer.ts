@@ -1,3 +1,4 @@
+import { writeQueue } from '../../base/write-queue.js';
 import type { Item } from '../../model/item.js';
 import type { RefusedItem } from '../../ports/document-store.js';
 import { removeMisfiled } from './misfiled.js';
@@ -8,74 +9,38 @@ const LARGE_WRITE = 500;
 /** A shared write ends at this size, so that its files move on even when Cosmos DB takes little. */
 const FULL_WRITE = 2000;
 
-interface Waiting {
+interface Write {
   readonly items: readonly Item[];
   readonly giveUpAt: number | undefined;
-  resolve(refused: RefusedItem[] | Promise<RefusedItem[]>): void;
 }
 
-/** Makes one write at a time. Small ones that wait go out as one: fewer requests, and fewer segments to compact. */
-class WriteQueue {
-  readonly #stores: ItemStores;
-  readonly #fullWrite: number;
-  #waiting: Waiting[] = [];
-  #isWriting = false;
+/** Stores small writes as one: fewer requests, and fewer segments to compact. */
+async function storeTogether(stores: ItemStores, group: readonly Write[]): Promise<Promise<RefusedItem[]>[]> {
+  const all = group.flatMap(({ items }) => items);
+  const limits = group.flatMap(({ giveUpAt }) => giveUpAt ?? []);
+  const writing = storeItems(stores, all, limits.length > 0 ? Math.min(...limits) : undefined);
+  const refused = await writing.catch(() => undefined);
 
-  constructor(stores: ItemStores) {
-    this.#stores = stores;
-    this.#fullWrite = stores.documents ? FULL_WRITE : Number.POSITIVE_INFINITY;
-  }
-
-  store(items: readonly Item[], giveUpAt: number | undefined): Promise<RefusedItem[]> {
-    return new Promise((resolve) => {
-      this.#waiting.push({ items, giveUpAt, resolve });
-      if (!this.#isWriting) void this.#writeAll();
-    });
-  }
-
-  async #writeAll(): Promise<void> {
-    this.#isWriting = true;
-    while (this.#waiting.length > 0) await this.#write(this.#nextGroup());
-    this.#isWriting = false;
-  }
-
-  #nextGroup(): Waiting[] {
-    let size = 0;
-    const last = this.#waiting.findIndex(({ items }) => {
-      size += items.length;
-      return size >= this.#fullWrite;
-    });
-    return this.#waiting.splice(0, last < 0 ? this.#waiting.length : last + 1);
-  }
-
-  async #write(group: readonly Waiting[]): Promise<void> {
-    const limits = group.flatMap(({ giveUpAt }) => giveUpAt ?? []);
-    const writing = storeItems(
-      this.#stores,
-      group.flatMap(({ items }) => items),
-      limits.length > 0 ? Math.min(...limits) : undefined,
-    );
-    const refused = await writing.catch(() => undefined);
-    let start = 0;
-    for (const { items, giveUpAt, resolve } of group) {
-      const own = refused?.map(({ index, reason }) => ({ index: index - start, reason }));
-      start += items.length;
-      if (own) resolve(own.filter(({ index }) => index >= 0 && index < items.length));
-      // Each tries again alone, so that one file's fault does not fail the others.
-      else resolve(group.length === 1 ? writing : storeItems(this.#stores, items, giveUpAt));
-    }
-  }
+  let start = 0;
+  return group.map(async ({ items, giveUpAt }) => {
+    // Each tries again alone, so that one file's fault does not fail the others.
+    if (!refused) return group.length === 1 ? writing : storeItems(stores, items, giveUpAt);
+    const own = refused.map(({ index, reason }) => ({ index: index - start, reason }));
+    start += items.length;
+    return own.filter(({ index }) => index >= 0 && index < items.length);
+  });
 }
 
 export class ItemWriter {
   readonly #stores: ItemStores;
-  readonly #small: WriteQueue;
-  readonly #old: WriteQueue;
+  readonly #small: (write: Write) => Promise<RefusedItem[]>;
+  readonly #old: (write: Write) => Promise<RefusedItem[]>;
 
   constructor(stores: ItemStores) {
     this.#stores = stores;
-    this.#small = new WriteQueue(stores);
-    this.#old = new WriteQueue(stores);
+    const limit = stores.documents && { most: FULL_WRITE, weigh: ({ items }: Write) => items.length };
+    this.#small = writeQueue((group) => storeTogether(stores, group), { limit });
+    this.#old = writeQueue((group) => storeTogether(stores, group), { limit });
   }
 
   /** Call it after `write`, for items of a file that was read before. */
@@ -92,7 +57,7 @@ export class ItemWriter {
     { giveUpAt, isOld = false }: { giveUpAt?: number; isOld?: boolean } = {},
   ): Promise<RefusedItem[]> {
     if (items.length === 0) return [];
-    if (isOld && this.#stores.documents) return this.#old.store(items, giveUpAt);
-    return items.length >= LARGE_WRITE ? storeItems(this.#stores, items, giveUpAt) : this.#small.store(items, giveUpAt);
+    if (isOld && this.#stores.documents) return this.#old({ items, giveUpAt });
+    return items.length >= LARGE_WRITE ? storeItems(this.#stores, items, giveUpAt) : this.#small({ items, giveUpAt });
   }
 }

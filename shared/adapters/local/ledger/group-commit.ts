@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { setImmediate } from 'node:timers/promises';
+import { writeQueue } from '../../../base/write-queue.js';
 import type { PartitionFolder } from './partition-folder.js';
 import type { RunStack } from './run-stack.js';
 
@@ -8,54 +9,22 @@ export type Change =
   | { readonly kind: 'delete'; readonly key: string }
   | { readonly kind: 'scrub' };
 
-interface Waiting {
-  readonly change: Change;
-  resolve(version: string | undefined): void;
-  reject(error: unknown): void;
-}
+/** Resolves when the change is durable. A put gives its new version, or undefined when it expected another. */
+export type Commit = (change: Change) => Promise<string | undefined>;
 
 /** Writes one partition. The changes that arrive together, or during a write, share one run and one flush. */
-export class GroupCommit {
-  readonly #folder: PartitionFolder;
-  readonly #waiting: Waiting[] = [];
-  #isWriting = false;
+export function groupCommit(folder: PartitionFolder): Commit {
+  return writeQueue((changes: readonly Change[]) => write(folder, changes), { beforeEach: setImmediate });
+}
 
-  constructor(folder: PartitionFolder) {
-    this.#folder = folder;
-  }
-
-  /** Resolves when the change is durable. A put gives its new version, or undefined when it expected another. */
-  submit(change: Change): Promise<string | undefined> {
-    return new Promise((resolve, reject) => {
-      this.#waiting.push({ change, resolve, reject });
-      if (!this.#isWriting) void this.#writeAll();
-    });
-  }
-
-  async #writeAll(): Promise<void> {
-    this.#isWriting = true;
-    while (this.#waiting.length > 0) {
-      await setImmediate();
-      const group = this.#waiting.splice(0);
-      try {
-        const versions = await this.#write(group.map(({ change }) => change));
-        for (const [index, { resolve }] of group.entries()) resolve(versions[index]);
-      } catch (error) {
-        for (const { reject } of group) reject(error);
-      }
-    }
-    this.#isWriting = false;
-  }
-
-  /** A race is lost only to a writer that got on, and the changes are then judged again by what it wrote. */
-  async #write(changes: readonly Change[]): Promise<(string | undefined)[]> {
-    const isScrub = changes.some(({ kind }) => kind === 'scrub');
-    for (;;) {
-      const { stack, texts, versions } = this.#folder.read((now) => ({ stack: now, ...judge(changes, now) }));
-      const depth = isScrub ? stack.runs.length : stack.depthToMerge(texts.size);
-      if (texts.size === 0 && (!isScrub || depth === 0)) return versions;
-      if (await this.#folder.push(stack, depth, stack.merged(texts, depth))) return versions;
-    }
+/** A race is lost only to a writer that got on, and the changes are then judged again by what it wrote. */
+async function write(folder: PartitionFolder, changes: readonly Change[]): Promise<(string | undefined)[]> {
+  const isScrub = changes.some(({ kind }) => kind === 'scrub');
+  for (;;) {
+    const { stack, texts, versions } = folder.read((now) => ({ stack: now, ...judge(changes, now) }));
+    const depth = isScrub ? stack.runs.length : stack.depthToMerge(texts.size);
+    if (texts.size === 0 && (!isScrub || depth === 0)) return versions;
+    if (await folder.push(stack, depth, stack.merged(texts, depth))) return versions;
   }
 }
 
@@ -68,7 +37,7 @@ function judge(
   const keys = changes.flatMap((change) => (change.kind === 'scrub' ? [] : change.key)).sort();
   const stored = new Map(keys.map((key) => [key, versionIn(stack.textOf(key))]));
   const texts = new Map<string, string>();
-  const mark = randomBytes(12).toString('base64url');
+  const writeId = randomBytes(12).toString('base64url');
   const versions = changes.map((change, index) => {
     if (change.kind === 'scrub') return undefined;
     const written = texts.get(change.key);
@@ -78,7 +47,7 @@ function judge(
       return undefined;
     }
     if (current !== change.expected) return undefined;
-    const version = `${mark}.${index}`;
+    const version = `${writeId}.${index}`;
     texts.set(change.key, `${version} ${change.json}`);
     return version;
   });
