@@ -9,7 +9,7 @@ import { createApi } from '../shared/http/api.js';
 import { summaryRoutes } from '../shared/http/routes/summary.js';
 import { Itemizer } from '../shared/ingest/files/itemizer.js';
 import { sampleRecords } from '../shared/sample/records.js';
-import { INGEST_QUEUE } from '../shared/settings/ingest.js';
+import { INGEST_QUEUE } from '../shared/settings/index.js';
 import { startAzurite } from '../test/host/azurite.js';
 import { startCosmosEmulator } from '../test/host/cosmos-emulator.js';
 import { TestHost } from '../test/host/host.js';

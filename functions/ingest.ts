@@ -1,6 +1,6 @@
 import { app } from '@azure/functions';
 import type { IngestMessage } from '../shared/ingest/sweep/backlog.js';
-import { INGEST_QUEUE } from '../shared/settings/ingest.js';
+import { INGEST_QUEUE } from '../shared/settings/index.js';
 import { invokeTrigger } from './runtime.js';
 
 app.storageQueue('ingest', {

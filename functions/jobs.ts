@@ -1,6 +1,6 @@
 import { app } from '@azure/functions';
 import type { JobMessage } from '../shared/jobs/job.js';
-import { JOBS_QUEUE } from '../shared/settings/jobs.js';
+import { JOBS_QUEUE } from '../shared/settings/index.js';
 import { invokeTrigger } from './runtime.js';
 
 // `jobs` is the name of the HTTP function.

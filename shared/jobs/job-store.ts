@@ -2,7 +2,7 @@ import { HOUR } from '../base/clock.js';
 import type { JsonObject } from '../base/json.js';
 import { updateEntry } from '../ports/ledger.js';
 import type { Queue } from '../ports/queue.js';
-import { JOBS_QUEUE } from '../settings/jobs.js';
+import { JOBS_QUEUE } from '../settings/index.js';
 import { partitions } from '../store/partitions.js';
 import type { JobContext } from './context.js';
 import { areaOf, isFinished, type Job, type JobArea, type JobKind, type JobMessage, newJobId } from './job.js';

@@ -1,7 +1,7 @@
 import { HOUR, SECOND } from '../../base/clock.js';
 import type { SourceFile } from '../../ports/source.js';
 import type { Settings } from '../../settings/index.js';
-import { readingSettings } from '../../settings/ingest.js';
+import { readingSettings } from '../../settings/index.js';
 import type { Checkpoint } from './chunks.js';
 import type { Fingerprint } from './raw-file.js';
 import type { RejectCounts } from './reject-sample.js';

@@ -1,6 +1,6 @@
 import { printable } from '../../base/log.js';
 import { askForSetting } from '../../model/limits.js';
-import type { readingSettings } from '../../settings/ingest.js';
+import type { readingSettings } from '../../settings/index.js';
 import { FileRefusedError } from './format.js';
 
 type ReadingSetting = keyof typeof readingSettings;

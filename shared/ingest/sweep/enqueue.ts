@@ -4,7 +4,7 @@ import { describeError } from '../../base/errors.js';
 import type { LedgerEntry } from '../../ports/ledger.js';
 import type { Queue } from '../../ports/queue.js';
 import type { SourceFile } from '../../ports/source.js';
-import { INGEST_QUEUE } from '../../settings/ingest.js';
+import { INGEST_QUEUE } from '../../settings/index.js';
 import type { IngestContext } from '../context.js';
 import { type FileEntry, isDue, waitingEntry } from '../files/file-entry.js';
 import { Backlog, type IngestMessage } from './backlog.js';

@@ -1,5 +1,0 @@
-import { z } from 'zod';
-
-export const savedQuerySettings = {
-  BACKSIGHT_QUERIES_FOLDER: z.string().optional(),
-};
