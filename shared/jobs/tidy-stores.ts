@@ -1,5 +1,5 @@
 import { MINUTE } from '../base/clock.js';
-import { removeOldBatches } from '../ingest/hub/inbox-retention.js';
+import { type InboxContext, removeOldBatches } from '../ingest/hub/inbox-retention.js';
 import { updateEntry } from '../ports/ledger.js';
 import { horizonAt } from '../store/horizons.js';
 import { removeExpiredLeases } from '../store/lake/removal.js';
@@ -8,10 +8,7 @@ import type { JobContext } from './context.js';
 import { removeStaleCheckpoints } from './kinds/export/stale-checkpoints.js';
 import { applyRetention } from './kinds/retention.js';
 
-type Context = Pick<
-  JobContext,
-  'source' | 'ledger' | 'objects' | 'inboxRoot' | 'files' | 'lake' | 'settings' | 'clock' | 'log'
->;
+type Context = InboxContext & Pick<JobContext, 'lake' | 'settings'>;
 
 const TIDIED = [partitions.retention, 'tidied'] as const;
 /** The day's tidying comes after retention has dropped the lake's oldest day, whose checkpoints can then go too. */

@@ -3,7 +3,8 @@ import { AgeingDeployment } from '../../bench/ageing-deployment.js';
 import { DAY, HOUR, MINUTE } from '../../shared/base/clock.js';
 import { listFiles } from '../../shared/ingest/status/listings.js';
 import { readStatus } from '../../shared/ingest/status/status.js';
-import { lastFullSweep, sweepAll, sweepBusy } from '../../shared/ingest/sweep/sweep.js';
+import { lastFullSweep, sweepAll } from '../../shared/ingest/sweep/full-sweep.js';
+import { sweepBusy } from '../../shared/ingest/sweep/sweep.js';
 import { SweepPass } from '../../shared/ingest/sweep/sweep-pass.js';
 import { tempFolder } from '../support/embedded.js';
 

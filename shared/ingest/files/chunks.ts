@@ -23,7 +23,7 @@ import { Itemizer } from './itemizer.js';
 import type { RawFile } from './raw-file.js';
 import type { RejectedText } from './rejects.js';
 
-type Context = Pick<IngestContext, 'catalog' | 'version1HubIdsUntil' | 'settings' | 'clock'>;
+export type ChunkContext = Pick<IngestContext, 'catalog' | 'version1HubIdsUntil' | 'settings' | 'clock'>;
 
 /** All before `offset` is stored. Reading resumes at `replayFrom`, which is earlier inside a run of one timestamp. */
 export interface Checkpoint {
@@ -64,7 +64,7 @@ const MAX_CHUNK_ENTRIES = 20_000;
 
 /** Reads a file from a checkpoint to its end. The last chunk may be empty. */
 export async function* readChunks(
-  context: Context,
+  context: ChunkContext,
   path: string,
   file: RawFile,
   from: Checkpoint,

@@ -3,7 +3,7 @@ import type { LedgerEntry } from '../../ports/ledger.js';
 import type { SourceFile } from '../../ports/source.js';
 import type { IngestContext } from '../context.js';
 import { isFresh } from '../sweep/freshness.js';
-import { type Chunk, type Origin, readChunks } from './chunks.js';
+import { type Chunk, type ChunkContext, type Origin, readChunks } from './chunks.js';
 import {
   type FileEntry,
   type Progress,
@@ -14,10 +14,7 @@ import type { RawFile } from './raw-file.js';
 import { sampleRejects } from './reject-sample.js';
 import { type RejectedText, removeOutdatedRejects, saveRejects } from './rejects.js';
 
-type Context = Pick<
-  IngestContext,
-  'ledger' | 'files' | 'writer' | 'catalog' | 'tombstones' | 'version1HubIdsUntil' | 'settings' | 'clock'
->;
+export type ReadingContext = ChunkContext & Pick<IngestContext, 'ledger' | 'files' | 'writer' | 'tombstones'>;
 
 export interface ChunkReport {
   readonly items: number;
@@ -44,14 +41,14 @@ const WRITE_GRACE = 10 * MINUTE;
 
 /** One worker's pass over one version of a file: store a chunk, then move the checkpoint, and so on. */
 export class FileReading {
-  readonly #context: Context;
+  readonly #context: ReadingContext;
   readonly #file: SourceFile;
   readonly #raw: RawFile;
   readonly #options: ReadingOptions;
   #entry: LedgerEntry<FileEntry>;
 
   constructor(
-    context: Context,
+    context: ReadingContext,
     file: SourceFile,
     raw: RawFile,
     entry: LedgerEntry<FileEntry>,

@@ -4,23 +4,11 @@ import type { IngestContext } from '../context.js';
 import { FileRefusedError } from '../formats/format.js';
 import { recordDeletion, recordFailure } from './failures.js';
 import { type Failure, type FileEntry, hasNews, type Progress, startOfReading, waitingEntry } from './file-entry.js';
-import { FileReading, type ReadingOptions } from './file-reading.js';
+import { FileReading, type ReadingContext, type ReadingOptions } from './file-reading.js';
 import { RawFile } from './raw-file.js';
 import { removeOutdatedRejects } from './rejects.js';
 
-type Context = Pick<
-  IngestContext,
-  | 'source'
-  | 'ledger'
-  | 'files'
-  | 'writer'
-  | 'catalog'
-  | 'tombstones'
-  | 'version1HubIdsUntil'
-  | 'settings'
-  | 'clock'
-  | 'log'
->;
+export type FileContext = ReadingContext & Pick<IngestContext, 'source' | 'log'>;
 
 const CHUNK_BYTES = 8 * 1024 * 1024;
 const SMALLEST_CHUNK_BYTES = 16 * 1024;
@@ -41,7 +29,11 @@ export interface IngestResult {
  * Stores what a file holds past its checkpoint. It is safe to call at any time, any number of times, from any number
  * of processes. A failure is recorded in the file's entry and returned; only a failure to record it is thrown.
  */
-export async function ingestFile(context: Context, path: string, options: IngestOptions = {}): Promise<IngestResult> {
+export async function ingestFile(
+  context: FileContext,
+  path: string,
+  options: IngestOptions = {},
+): Promise<IngestResult> {
   const counts = { items: 0, rejected: 0 };
   const readingOptions: ReadingOptions = {
     chunkBytes: CHUNK_BYTES,
@@ -69,7 +61,7 @@ export async function ingestFile(context: Context, path: string, options: Ingest
 }
 
 async function readFile(
-  context: Context,
+  context: FileContext,
   file: SourceFile,
   stored: LedgerEntry<FileEntry> | undefined,
   options: ReadingOptions,

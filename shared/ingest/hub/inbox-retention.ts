@@ -6,10 +6,13 @@ import { hasNews, rejectCountOf } from '../files/file-entry.js';
 import { removeRejects } from '../files/rejects.js';
 import { inboxOf } from './inbox.js';
 
-type Context = Pick<IngestContext, 'source' | 'ledger' | 'objects' | 'inboxRoot' | 'files' | 'clock' | 'log'>;
+export type InboxContext = Pick<
+  IngestContext,
+  'source' | 'ledger' | 'objects' | 'inboxRoot' | 'files' | 'clock' | 'log'
+>;
 
 /** Removes the batches from before the horizon that have been read to their end. False when the deadline came first. */
-export async function removeOldBatches(context: Context, horizon: Horizon, deadline: number): Promise<boolean> {
+export async function removeOldBatches(context: InboxContext, horizon: Horizon, deadline: number): Promise<boolean> {
   let removed = 0;
   let isFinished = true;
   const remove = ({ name }: StoredObject): Promise<boolean> => removeIfRead(context, name);
@@ -23,7 +26,7 @@ export async function removeOldBatches(context: Context, horizon: Horizon, deadl
 }
 
 /** The names begin with the date, so the listing ends at the first batch that stays. */
-async function* batchesBefore(context: Context, horizon: Horizon): AsyncIterable<StoredObject> {
+async function* batchesBefore(context: InboxContext, horizon: Horizon): AsyncIterable<StoredObject> {
   const firstKept = horizon.slice(0, 10).replaceAll('-', '/');
   for await (const file of inboxOf(context).list('')) {
     if (file.name >= firstKept) return;
@@ -31,7 +34,7 @@ async function* batchesBefore(context: Context, horizon: Horizon): AsyncIterable
   }
 }
 
-async function removeIfRead(context: Context, name: string): Promise<boolean> {
+async function removeIfRead(context: InboxContext, name: string): Promise<boolean> {
   const path = context.inboxRoot + name;
   const entry = await context.files.get(path);
   const file = await context.source.stat(path);

@@ -1,15 +1,12 @@
 import { hash128 } from '../../base/hash.js';
 import type { ObjectStore, StoredObject } from '../../ports/object-store.js';
 import type { IngestContext } from '../context.js';
-import { enqueueFiles } from '../sweep/enqueue.js';
+import { enqueueFiles, type QueueContext } from '../sweep/enqueue.js';
 import { toInboxLine } from './inbox-line.js';
 import type { HubMessage } from './message.js';
 import { withoutPurged } from './purged-messages.js';
 
-type Context = Pick<
-  IngestContext,
-  'mode' | 'source' | 'ledger' | 'objects' | 'queue' | 'inboxRoot' | 'files' | 'tombstones' | 'settings' | 'clock'
->;
+type Context = QueueContext & Pick<IngestContext, 'source' | 'objects' | 'inboxRoot' | 'tombstones'>;
 
 export function inboxOf({ objects }: Pick<IngestContext, 'objects'>): ObjectStore {
   return objects('inbox');

@@ -11,7 +11,7 @@ import { Backlog, type IngestMessage } from './backlog.js';
 import { batchSmallFiles } from './batches.js';
 import { isFresh, recencyOf } from './freshness.js';
 
-type Context = Pick<IngestContext, 'mode' | 'ledger' | 'queue' | 'files' | 'settings' | 'clock'>;
+export type QueueContext = Pick<IngestContext, 'mode' | 'ledger' | 'queue' | 'files' | 'settings' | 'clock'>;
 
 export interface DueFile {
   readonly file: SourceFile;
@@ -30,13 +30,13 @@ export function ingestQueue({ queue }: Pick<IngestContext, 'queue'>): Queue<Inge
 }
 
 /** Undefined when embedded, where a long queue starts no instances. */
-export function backlogOf(context: Context): Backlog | undefined {
+export function backlogOf(context: QueueContext): Backlog | undefined {
   if (context.mode !== 'azure') return undefined;
   return new Backlog(context.ledger, ingestQueue(context), context.clock, context.settings.BACKSIGHT_BACKLOG_READERS);
 }
 
 /** New telemetry goes to the queue while that has room, and all else to the backlog. */
-export async function enqueueFiles(context: Context, due: readonly DueFile[]): Promise<void> {
+export async function enqueueFiles(context: QueueContext, due: readonly DueFile[]): Promise<void> {
   const backlog = backlogOf(context);
   const batches = backlog ? await batchesWithRoom(context, due) : batchSmallFiles(due, ({ file }) => file);
   // Where a worker was quicker, the write loses its race and the entry stays as the worker left it.
@@ -86,7 +86,7 @@ function unreadPartOf({ file, entry }: DueFile): SourceFile {
  * Its own poison queue is in an account that we cannot write, so what fails goes to our queue too.
  */
 export async function ingestAnnouncedFile(
-  context: Context & Pick<IngestContext, 'source' | 'log'>,
+  context: QueueContext & Pick<IngestContext, 'source' | 'log'>,
   path: string,
 ): Promise<void> {
   try {

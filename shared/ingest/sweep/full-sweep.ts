@@ -7,11 +7,11 @@ import { type GroupTotals, groupTotals } from '../status/file-groups.js';
 import { fileCountOf } from '../status/file-totals.js';
 import { dropDigest, hasDigest, keepDigest, startTallies, type Tallies, withFile } from './census.js';
 import { forgetDeletedFiles, KEEP_MISSING, type Search } from './deleted-files.js';
-import { backlogOf } from './enqueue.js';
+import { backlogOf, type QueueContext } from './enqueue.js';
 import { recheckUnreadFiles } from './recheck.js';
 import { SweepPass, type SweepReport } from './sweep-pass.js';
 
-type Context = Pick<IngestContext, 'mode' | 'source' | 'ledger' | 'queue' | 'files' | 'settings' | 'clock'>;
+type Context = QueueContext & Pick<IngestContext, 'source'>;
 
 /** Where the sweep over everything has come to. */
 export interface FullSweep {

@@ -4,25 +4,11 @@ import { BacksightError } from '../../base/errors.js';
 import type { IngestContext } from '../context.js';
 import { recordFailure } from '../files/failures.js';
 import { stateOf } from '../files/file-entry.js';
-import { type IngestOptions, type IngestResult, ingestFile } from '../files/ingest-file.js';
+import { type FileContext, type IngestOptions, type IngestResult, ingestFile } from '../files/ingest-file.js';
 import type { Backlog, IngestMessage } from './backlog.js';
-import { BACKLOG_RESERVATION, backlogOf, ingestQueue, RESERVATION } from './enqueue.js';
+import { BACKLOG_RESERVATION, backlogOf, ingestQueue, type QueueContext, RESERVATION } from './enqueue.js';
 
-type Context = Pick<
-  IngestContext,
-  | 'mode'
-  | 'source'
-  | 'ledger'
-  | 'queue'
-  | 'files'
-  | 'writer'
-  | 'catalog'
-  | 'tombstones'
-  | 'version1HubIdsUntil'
-  | 'settings'
-  | 'clock'
-  | 'log'
->;
+type Context = FileContext & QueueContext;
 
 /** A file that needs another message. `key` is that of its row in the backlog. */
 interface Rest {

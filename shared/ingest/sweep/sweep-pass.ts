@@ -6,9 +6,9 @@ import type { IngestContext } from '../context.js';
 import { type FileEntry, isDue } from '../files/file-entry.js';
 import type { Filing } from '../files/filing.js';
 import { MOST_BATCH_FILES } from './batches.js';
-import { type DueFile, enqueueFiles } from './enqueue.js';
+import { type DueFile, enqueueFiles, type QueueContext } from './enqueue.js';
 
-type Context = Pick<IngestContext, 'mode' | 'source' | 'ledger' | 'queue' | 'files' | 'settings' | 'clock'>;
+type Context = QueueContext & Pick<IngestContext, 'source'>;
 
 type Entries = Map<string, LedgerEntry<FileEntry>>;
 

@@ -3,16 +3,12 @@ import { folderDateOf, isWholeDate, ownDateOf, withFolderDate } from '../../mode
 import type { IngestContext } from '../context.js';
 import { afterGroupsOf, isHubGroup } from '../files/filing.js';
 import { groupTotals } from '../status/file-groups.js';
+import type { QueueContext } from './enqueue.js';
 import { recheckUnreadFiles } from './recheck.js';
 import type { Walk } from './sweep-folders.js';
 import { SweepPass, type SweepReport } from './sweep-pass.js';
 
-export { lastFullSweep, sweepAll } from './full-sweep.js';
-
-type Context = Pick<
-  IngestContext,
-  'mode' | 'source' | 'ledger' | 'queue' | 'files' | 'inboxRoot' | 'sweepMemory' | 'settings' | 'clock'
->;
+type Context = QueueContext & Pick<IngestContext, 'source' | 'inboxRoot' | 'sweepMemory'>;
 
 /** Workspace export files by event time, which can be two days back, and retries for twelve hours. */
 const RECENT = 2.5 * DAY;

@@ -9,7 +9,7 @@ import type { Step } from '../step.js';
 import { documentPage, keptByBoth } from './document-pages.js';
 import { progressAt, tableAfter } from './table-progress.js';
 
-type Context = Pick<JobContext, 'documents' | 'lake' | 'engine' | 'tombstones' | 'horizons' | 'clock'>;
+export type RebuildContext = Pick<JobContext, 'documents' | 'lake' | 'engine' | 'tombstones' | 'horizons' | 'clock'>;
 
 interface Place {
   readonly table: TableName;
@@ -36,7 +36,11 @@ export const rebuildStep: Step<TimeRange, Place, Report> = async (work) => {
 };
 
 /** Stores those of the items that the lake should have and lacks, and gives their number. */
-export async function addToLake(context: Context, items: readonly Item[], signal?: AbortSignal): Promise<number> {
+export async function addToLake(
+  context: RebuildContext,
+  items: readonly Item[],
+  signal?: AbortSignal,
+): Promise<number> {
   const horizon = context.horizons.lake();
   const wanted = items.filter(({ timestamp }) => timestamp >= horizon);
   const missing = await missingFromLake(context, wanted, signal);

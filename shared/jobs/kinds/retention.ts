@@ -8,23 +8,9 @@ import type { JobContext } from '../context.js';
 import { tidyJobs } from '../tidy-jobs.js';
 import { documentPage, requireDocuments } from './document-pages.js';
 import { finishOwedPurge } from './purge/items.js';
-import { addToLake } from './rebuild.js';
+import { addToLake, type RebuildContext } from './rebuild.js';
 
-type Context = Pick<
-  JobContext,
-  | 'mode'
-  | 'ledger'
-  | 'objects'
-  | 'queue'
-  | 'documents'
-  | 'lake'
-  | 'engine'
-  | 'tombstones'
-  | 'horizons'
-  | 'settings'
-  | 'clock'
-  | 'log'
->;
+type Context = RebuildContext & Pick<JobContext, 'mode' | 'ledger' | 'objects' | 'queue' | 'settings' | 'log'>;
 
 /** Nothing goes at the stroke of midnight, when a query that began before it may still be reading. */
 const GRACE = 10 * MINUTE;

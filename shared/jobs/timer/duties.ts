@@ -1,7 +1,8 @@
 import { SECOND } from '../../base/clock.js';
 import { logHeartbeat } from '../../ingest/status/heartbeat.js';
 import type { TriggerName } from '../../ingest/status/triggers.js';
-import { sweepAll, sweepBusy } from '../../ingest/sweep/sweep.js';
+import { sweepAll } from '../../ingest/sweep/full-sweep.js';
+import { sweepBusy } from '../../ingest/sweep/sweep.js';
 import type { JobContext } from '../context.js';
 import { startScheduledExports } from '../kinds/export/schedule.js';
 import { removeOutlived } from '../tidy-stores.js';

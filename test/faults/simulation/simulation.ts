@@ -1,8 +1,9 @@
 import { HOUR, MINUTE, SECOND } from '../../../shared/base/clock.js';
 import { readStatus } from '../../../shared/ingest/status/status.js';
 import { ingestAnnouncedFile } from '../../../shared/ingest/sweep/enqueue.js';
+import { sweepAll } from '../../../shared/ingest/sweep/full-sweep.js';
 import { handleIngestMessage } from '../../../shared/ingest/sweep/ingest-queue.js';
-import { sweepAll, sweepRecent } from '../../../shared/ingest/sweep/sweep.js';
+import { sweepRecent } from '../../../shared/ingest/sweep/sweep.js';
 import { planFile, seededRandom } from './export-plan.js';
 import { emptyState } from './memory-stores.js';
 import { type Fate, Scheduler } from './scheduler.js';
