@@ -81,3 +81,12 @@ export function hullOf(ranges: readonly TimeRange[]): TimeRange {
     to: ends.includes(undefined) ? undefined : ends.sort().at(-1),
   };
 }
+
+export function touchesDay(range: TimeRange | undefined, day: string): boolean {
+  if (range?.from !== undefined && range.from.slice(0, 10) > day) return false;
+  return range?.to === undefined || range.to > `${day}T00:00:00.000000Z`;
+}
+
+export function coversDay(range: TimeRange, day: string): boolean {
+  return (range.from ?? '') <= `${day}T00:00:00.000000Z` && (range.to === undefined || range.to.slice(0, 10) > day);
+}

@@ -1,5 +1,5 @@
 import { settleAll } from '../base/settle-all.js';
-import { hullOf } from '../base/time-range.js';
+import { hullOf, touchesDay } from '../base/time-range.js';
 import { quoteName, rangeCondition, scanOf, storedType } from '../duckdb/sql-text.js';
 import { type Column, type TableName, tables } from '../model/tables.js';
 import type { Lake } from '../store/lake/lake.js';
@@ -10,7 +10,6 @@ import {
   type LakeFile,
   mayHoldItemsIn,
   totalSize,
-  touchesDay,
 } from '../store/lake/layout.js';
 import { Bundles } from './bundles.js';
 import type { CacheUse } from './cached-copy.js';

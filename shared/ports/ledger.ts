@@ -57,6 +57,13 @@ export async function updateEntry<T>(
   throw new StoreUnavailableError('The ledger', `${partition}/${key} changed during each of ${MAX_ATTEMPTS} updates`);
 }
 
+/** The values of a partition that is known to be small, by key. */
+export async function readPartition<T>(ledger: Ledger, partition: string): Promise<Map<string, T>> {
+  const values = new Map<string, T>();
+  for await (const { key, value } of ledger.list<T>(partition)) values.set(key, value);
+  return values;
+}
+
 const validName = /^[a-z0-9][a-z0-9._-]{0,199}$/;
 const MAX_VALUE_CHARACTERS = 450_000;
 

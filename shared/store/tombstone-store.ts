@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { type Clock, SECOND } from '../base/clock.js';
 import { type Tombstone, Tombstones } from '../model/tombstones.js';
-import { type Ledger, updateEntry } from '../ports/ledger.js';
+import { type Ledger, readPartition, updateEntry } from '../ports/ledger.js';
 import { partitions } from './partitions.js';
 
 /** One entry says whether any tombstone has changed, so that ingestion need not list them to know. */
@@ -54,9 +54,7 @@ export class TombstoneStore {
   }
 
   async list(): Promise<Tombstone[]> {
-    const all: Tombstone[] = [];
-    for await (const { value } of this.#ledger.list<Tombstone>(partitions.tombstones)) all.push(value);
-    return all;
+    return [...(await readPartition<Tombstone>(this.#ledger, partitions.tombstones)).values()];
   }
 
   /** Random for each store, so that no ready-made table of hashes tells who was purged. */

@@ -1,7 +1,7 @@
 import { type Clock, MINUTE, SECOND } from '../../base/clock.js';
 import { describeError } from '../../base/errors.js';
 import type { Log } from '../../base/log.js';
-import { type Ledger, updateEntry } from '../../ports/ledger.js';
+import { type Ledger, readPartition, updateEntry } from '../../ports/ledger.js';
 import { partitions } from '../../store/partitions.js';
 
 export const triggerNames = [
@@ -62,8 +62,7 @@ export class TriggerLog {
   }
 
   async lastFirings(): Promise<Firings> {
-    const rows = new Map<string, unknown>();
-    for await (const { key, value } of this.#ledger.list(partitions.triggers)) rows.set(key, value);
+    const rows = await readPartition(this.#ledger, partitions.triggers);
     const ofTimer = (rows.get(TIMER_KEY) ?? {}) as Firings;
     // In a store of format version 1, each duty has a row of its own until it runs again.
     const stored = (name: TriggerName) => ofTimer[name] ?? (rows.get(name.toLowerCase()) as Firing | undefined);

@@ -1,6 +1,7 @@
 /** Finds purged records in text that could not be parsed, such as a reject. When in doubt, the text counts as purged. */
 
 import { tryParseJson } from '../../base/json.js';
+import { touchesDay } from '../../base/time-range.js';
 import { parseIsoTimestamp } from '../../base/timestamp.js';
 import { folderDateOf, isWholeDate } from '../../model/path-dates.js';
 import { isWithin, type Tombstones } from '../../model/tombstones.js';
@@ -21,8 +22,7 @@ export function coversText(tombstones: Tombstones, text: string, path = ''): boo
     // A wrong time is a common reason for a reject, so it does not excuse a purged user's record.
     if (tombstone.users) return true;
     if (times.length > 0) return times.some((time) => isWithin(tombstone, time));
-    const { from = '', to } = tombstone;
-    return isWholeDate(date) && `${date}T23:59:59.999999Z` >= from && `${date}T00:00:00.000000Z` < to;
+    return isWholeDate(date) && touchesDay(tombstone, date);
   });
 }
 

@@ -3,7 +3,6 @@ import { groupBy } from '../../base/batches.js';
 import { describeError } from '../../base/errors.js';
 import { settleAll } from '../../base/settle-all.js';
 import type { LakeContext } from './context.js';
-import type { DayRecords } from './day-records.js';
 import { fingerprint, nextPartName, segmentName } from './layout.js';
 import { sharesItems } from './new-items.js';
 import type { PartDraft } from './part-drafts.js';
@@ -14,10 +13,10 @@ import type { PartDraft } from './part-drafts.js';
  */
 export async function addDrafts(
   context: LakeContext,
-  records: DayRecords,
+
   drafts: readonly PartDraft[],
 ): Promise<void> {
-  const { objects, listing } = context;
+  const { objects, listing, records } = context;
   await settleAll(groupBy(drafts, ({ table, day }) => `${table} ${day}`).values(), 8, async (ofDay) => {
     for (const draft of ofDay) {
       if (await addAsPart(context, draft)) await records.record(draft, await listing.parts(draft));

@@ -6,7 +6,6 @@ import type { Database } from '../../duckdb/database.js';
 import { tables } from '../../model/tables.js';
 import type { StoredObject } from '../../ports/object-store.js';
 import type { LakeContext } from './context.js';
-import type { DayRecords } from './day-records.js';
 import { type DayFiles, fileBatches, fingerprint, nextPartName, type TableDay, totalSize } from './layout.js';
 import { findNewItems, segmentBatchLimit } from './new-items.js';
 import { writePart } from './part-writer.js';
@@ -32,6 +31,7 @@ export interface CompactReport {
 }
 
 interface Lane {
+  readonly context: LakeContext;
   readonly database: Database;
   readonly report: CompactReport;
   readonly deadline?: number;
@@ -43,100 +43,85 @@ const due = { age: HOUR, segments: 500, bytes: segmentBatchLimit.bytes };
  * Moves items from `incoming/` to `tables/`. There is no lock. A part is created under the day's first free number, so
  * whoever creates it has compared its ids with those of every other part; the loser of a race starts again.
  */
-export class Compactor {
-  readonly #context: LakeContext;
-  readonly #records: DayRecords;
-
-  constructor(context: LakeContext, records: DayRecords) {
-    this.#context = context;
-    this.#records = records;
-  }
-
-  async compact({ force = false, deadline, lanes = 1 }: CompactOptions): Promise<CompactReport> {
-    const report = newReport();
-    const failures: string[] = [];
-    const days = (await this.#pendingDays()).values();
-    const databases = Array.from({ length: lanes }, (_, lane) => this.#context.maintenanceDatabase(lane));
-    await settleAll(databases, lanes, async (database) => {
-      for (const { table, day, segments } of days) {
-        if (!force && !isDue(segments, this.#context.clock())) continue;
-        try {
-          await this.#compactDay({ table, day }, segments, { database, report, deadline });
-        } catch (error) {
-          this.#context.log.error('A day could not be compacted.', { table, day, error: describeError(error) });
-          failures.push(`${table} of ${day}: ${describeError(error)}`);
-        }
+export async function compact(
+  context: LakeContext,
+  { force, deadline, lanes = 1 }: CompactOptions,
+): Promise<CompactReport> {
+  const report = newReport();
+  const failures: string[] = [];
+  // Those that have waited longest go first, so that a deadline starves no table.
+  const pending = await context.listing.pendingDays();
+  const days = pending.sort((a, b) => (a.segments[0]?.modifiedAt ?? 0) - (b.segments[0]?.modifiedAt ?? 0)).values();
+  const databases = Array.from({ length: lanes }, (_, lane) => context.maintenanceDatabase(lane));
+  await settleAll(databases, lanes, async (database) => {
+    for (const { table, day, segments } of days) {
+      if (!force && !isDue(segments, context.clock())) continue;
+      try {
+        await compactDay({ context, database, report, deadline }, { table, day }, segments);
+      } catch (error) {
+        context.log.error('A day could not be compacted.', { table, day, error: describeError(error) });
+        failures.push(`${table} of ${day}: ${describeError(error)}`);
       }
-    });
-    if (failures.length === 0) return report;
-    const message = `${failures.length} of the lake's days could not be compacted, and no item is lost. ${failures[0]}`;
-    throw new BacksightError('compaction_failed', message, { status: 500 });
-  }
-
-  /** Moves all that a day has in `incoming/` now. */
-  async settle(day: TableDay): Promise<void> {
-    const { listing, maintenanceDatabase } = this.#context;
-    await this.#compactDay(day, (await listing.day(day)).segments, {
-      database: maintenanceDatabase(),
-      report: newReport(),
-    });
-  }
-
-  async #pendingDays(): Promise<Omit<DayFiles, 'parts'>[]> {
-    const days = await this.#context.listing.pendingDays();
-    // Those that have waited longest go first, so that a deadline starves no table.
-    return days.sort((a, b) => (a.segments[0]?.modifiedAt ?? 0) - (b.segments[0]?.modifiedAt ?? 0));
-  }
-
-  async #compactDay(day: TableDay, segments: readonly StoredObject[], lane: Lane): Promise<void> {
-    const { database, report, deadline = Number.POSITIVE_INFINITY } = lane;
-    for (const batch of fileBatches(segments, segmentBatchLimit)) {
-      if (this.#context.clock() >= deadline) {
-        report.finished = false;
-        return;
-      }
-      const names = new Set(batch.map((segment) => segment.name));
-      await untilStable(() =>
-        database.withConnection((connection) => this.#compactBatch(connection, day, names, lane)),
-      );
     }
-  }
+  });
+  if (failures.length === 0) return report;
+  const message = `${failures.length} of the lake's days could not be compacted, and no item is lost. ${failures[0]}`;
+  throw new BacksightError('compaction_failed', message, { status: 500 });
+}
 
-  async #compactBatch(
-    connection: DuckDBConnection,
-    day: TableDay,
-    names: ReadonlySet<string>,
-    { database, report }: Lane,
-  ): Promise<void> {
-    const { listing, objects } = this.#context;
-    const listed = await listing.day(day);
-    const segments = listed.segments.filter((segment) => names.has(segment.name));
-    if (segments.length === 0) return;
+/** Moves all that a day has in `incoming/` now. */
+export async function compactWholeDay(context: LakeContext, day: TableDay): Promise<void> {
+  const lane = { context, database: context.maintenanceDatabase(), report: newReport() };
+  await compactDay(lane, day, (await context.listing.day(day)).segments);
+}
 
-    const { rows } = await findNewItems(connection, this.#context, { segments, known: listed.parts });
-    if (rows > 0) {
-      await this.#addPart(database, connection, { ...listed, segments });
-      report.parts++;
-      report.items += rows;
+async function compactDay(lane: Lane, day: TableDay, segments: readonly StoredObject[]): Promise<void> {
+  const { context, database, report, deadline = Number.POSITIVE_INFINITY } = lane;
+  for (const batch of fileBatches(segments, segmentBatchLimit)) {
+    if (context.clock() >= deadline) {
+      report.finished = false;
+      return;
     }
-    await this.#records.record(day, await listing.parts(day));
-    await listing.announce(day.table);
-    await settleAll(segments, 16, (segment) => objects.delete(segment.name));
-    listing.forgetSegments();
-    report.segments += segments.length;
+    const names = new Set(batch.map((segment) => segment.name));
+    await untilStable(() => database.withConnection((connection) => compactBatch(lane, connection, day, names)));
   }
+}
 
-  #addPart(database: Database, connection: DuckDBConnection, day: DayFiles): Promise<void> {
-    const { cache, files, listing, objects } = this.#context;
-    return database.withScratchPath(async (file) => {
-      await cache.withOverdraft(async (pins) =>
-        writePart(connection, await files.paths(day.segments, { pins }), tables[day.table].columns, file),
-      );
-      // A day that was dropped meanwhile has lost the parts that would make the create fail.
-      if (fingerprint(await listing.parts(day)) !== fingerprint(day.parts)) throw new StaleListingError();
-      if (!(await objects.create(nextPartName(day), { file }))) throw new StaleListingError();
-    });
+async function compactBatch(
+  lane: Lane,
+  connection: DuckDBConnection,
+  day: TableDay,
+  names: Set<string>,
+): Promise<void> {
+  const { context, report } = lane;
+  const { listing, objects, records } = context;
+  const listed = await listing.day(day);
+  const segments = listed.segments.filter((segment) => names.has(segment.name));
+  if (segments.length === 0) return;
+
+  const { rows } = await findNewItems(connection, context, { segments, known: listed.parts });
+  if (rows > 0) {
+    await addPart(lane, connection, { ...listed, segments });
+    report.parts++;
+    report.items += rows;
   }
+  await records.record(day, await listing.parts(day));
+  await listing.announce(day.table);
+  await settleAll(segments, 16, (segment) => objects.delete(segment.name));
+  listing.forgetSegments();
+  report.segments += segments.length;
+}
+
+function addPart({ context, database }: Lane, connection: DuckDBConnection, day: DayFiles): Promise<void> {
+  const { cache, files, listing, objects } = context;
+  return database.withScratchPath(async (file) => {
+    await cache.withOverdraft(async (pins) =>
+      writePart(connection, await files.paths(day.segments, { pins }), tables[day.table].columns, file),
+    );
+    // A day that was dropped meanwhile has lost the parts that would make the create fail.
+    if (fingerprint(await listing.parts(day)) !== fingerprint(day.parts)) throw new StaleListingError();
+    if (!(await objects.create(nextPartName(day), { file }))) throw new StaleListingError();
+  });
 }
 
 function newReport(): CompactReport {

@@ -1,13 +1,15 @@
 import { describeError } from '../../base/errors.js';
+import type { Log } from '../../base/log.js';
 import { settleAll } from '../../base/settle-all.js';
 import type { TableName } from '../../model/tables.js';
-import { updateEntry } from '../../ports/ledger.js';
-import type { StoredObject } from '../../ports/object-store.js';
+import { type Ledger, readPartition, updateEntry } from '../../ports/ledger.js';
+import type { ObjectStore, StoredObject } from '../../ports/object-store.js';
 import { partitions } from '../partitions.js';
-import type { LakeContext } from './context.js';
 import { readFooter } from './footer.js';
 import { fingerprint, type TableDay } from './layout.js';
 import { addStats, noRows, type RowStats } from './row-stats.js';
+
+type Context = { readonly objects: ObjectStore; readonly ledger: Ledger; readonly log: Log };
 
 /** The stats of a day's parts in the ledger. It holds only while `parts` is their fingerprint. */
 interface DayRecord extends RowStats {
@@ -16,10 +18,10 @@ interface DayRecord extends RowStats {
 
 /** Counts settled days without reading them. A record that a crash left behind is noticed and mended by its reader. */
 export class DayRecords {
-  readonly #context: LakeContext;
+  readonly #context: Context;
   readonly #known = new Map<TableName, Map<string, DayRecord>>();
 
-  constructor(context: LakeContext) {
+  constructor(context: Context) {
     this.#context = context;
   }
 
@@ -47,11 +49,8 @@ export class DayRecords {
     const change = (current: DayRecord | undefined): DayRecord | undefined =>
       current?.parts === record.parts ? undefined : record;
     await updateEntry(ledger, partitions.lakeDays(table), day, change).catch((error: unknown) => {
-      log.warn("A day's count was not saved. It will be worked out again.", {
-        table,
-        day,
-        error: describeError(error),
-      });
+      const fields = { table, day, error: describeError(error) };
+      log.warn("A day's count was not saved. It will be worked out again.", fields);
     });
     return record;
   }
@@ -61,9 +60,7 @@ export class DayRecords {
   }
 
   async #load(table: TableName): Promise<Map<string, DayRecord>> {
-    const records = new Map<string, DayRecord>();
-    for await (const { key, value } of this.#context.ledger.list<DayRecord>(partitions.lakeDays(table)))
-      records.set(key, value);
+    const records = await readPartition<DayRecord>(this.#context.ledger, partitions.lakeDays(table));
     this.#known.set(table, records);
     return records;
   }

@@ -1,11 +1,11 @@
 import { LRUCache } from 'lru-cache';
 import { settleAll } from '../../base/settle-all.js';
-import { rangeThrough } from '../../base/time-range.js';
+import { coversDay, rangeThrough, touchesDay } from '../../base/time-range.js';
 import type { TimeRange } from '../../base/timestamp.js';
 import type { TableName } from '../../model/tables.js';
 import type { ObjectStore } from '../../ports/object-store.js';
 import { readFooter } from './footer.js';
-import { type DayFiles, identityOf, type LakeFile, touchesDay } from './layout.js';
+import { type DayFiles, identityOf, type LakeFile } from './layout.js';
 import type { Listing } from './listing.js';
 
 type Description = Required<Pick<LakeFile, 'bounds' | 'columnBytes'>>;
@@ -51,8 +51,4 @@ export class FileIndex {
     this.#descriptions.set(identityOf(file), { bounds, columnBytes });
     return { bounds, columnBytes };
   }
-}
-
-function coversDay(range: TimeRange, day: string): boolean {
-  return (range.from ?? '') <= `${day}T00:00:00.000000Z` && (range.to === undefined || range.to.slice(0, 10) > day);
 }

@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import type { Clock } from '../../base/clock.js';
 import { shuttingDown } from '../../base/errors.js';
 import type { Log } from '../../base/log.js';
+import { touchesDay } from '../../base/time-range.js';
 import type { TimeRange } from '../../base/timestamp.js';
 import { MEGABYTE } from '../../base/units.js';
 import { type Database, openBatchDatabase } from '../../duckdb/database.js';
@@ -15,15 +16,15 @@ import { CacheInvalidation } from '../cache/cache-invalidation.js';
 import { DiskCache } from '../cache/disk-cache.js';
 import { type FileAccess, LocalFiles } from '../cache/local-files.js';
 import { addDrafts } from './add-drafts.js';
-import { type CompactOptions, Compactor, type CompactReport } from './compaction.js';
+import { type CompactOptions, type CompactReport, compact } from './compaction.js';
 import type { LakeContext } from './context.js';
 import { DayRecords } from './day-records.js';
 import { FileIndex } from './file-index.js';
 import type { LakeDay } from './layout.js';
-import { type DayFiles, totalSize, touchesDay } from './layout.js';
+import { type DayFiles, totalSize } from './layout.js';
 import { Listing } from './listing.js';
 import type { PartDraft } from './part-drafts.js';
-import { Remover } from './removal.js';
+import { dropDay, removeItems } from './removal.js';
 import { writeSegments } from './segment-writer.js';
 import { untilStable } from './stale-listing.js';
 import { TableCounter, type TableStats } from './table-stats.js';
@@ -41,10 +42,9 @@ export interface LakeOptions {
 export class Lake {
   readonly #context: LakeContext;
   readonly #index: FileIndex;
-  readonly #records: DayRecords;
-  readonly #compactor: Compactor;
+
   readonly #counter: TableCounter;
-  readonly #remover: Remover;
+
   readonly #invalidation: CacheInvalidation;
   readonly #maintenanceDatabases: Database[] = [];
   readonly #working = new Set<Promise<unknown>>();
@@ -59,6 +59,7 @@ export class Lake {
       clock,
       log,
       listing,
+      records: new DayRecords({ objects, ledger, log }),
       cache: new DiskCache(join(folder, 'cache'), settings.BACKSIGHT_CACHE_MB * MEGABYTE),
       files: new LocalFiles(objects),
       maintenanceDatabase: (lane = 0) => {
@@ -68,11 +69,7 @@ export class Lake {
       extractDatabase: openBatchDatabase(join(folder, 'extracts')),
     };
     this.#index = new FileIndex(objects, listing);
-    const records = new DayRecords(this.#context);
-    this.#records = records;
-    this.#compactor = new Compactor(this.#context, records);
-    this.#counter = new TableCounter(this.#context, records);
-    this.#remover = new Remover(this.#context, records, this.#compactor);
+    this.#counter = new TableCounter(this.#context);
     this.#invalidation = new CacheInvalidation(ledger, this.#context.cache);
   }
 
@@ -84,12 +81,12 @@ export class Lake {
 
   /** As `append`, for items that are in the form of parts already. Most then need no compaction. */
   addDrafts(drafts: readonly PartDraft[]): Promise<void> {
-    return this.#track(() => addDrafts(this.#context, this.#records, drafts));
+    return this.#track(() => addDrafts(this.#context, drafts));
   }
 
   /** When a day fails, the others are still done, and then the failure is thrown. */
   compact(options: CompactOptions = {}): Promise<CompactReport> {
-    return this.#track(() => this.#compactor.compact(options));
+    return this.#track(() => compact(this.#context, options));
   }
 
   /** Of all eleven tables. */
@@ -123,16 +120,13 @@ export class Lake {
     return days.map(({ day, segments, parts }) => ({ day, bytes: totalSize(segments) + totalSize(parts) }));
   }
 
-  /**
-   * Removes those of a day's present items for which `condition` is true, and gives their number.
-   * The condition is a DuckDB expression over the table's columns. It is trusted: users' values go into its `params`.
-   */
+  /** `condition` is a DuckDB expression over the table's columns. It is trusted: users' values go into its `params`. */
   removeItems(table: TableName, day: string, condition: Statement): Promise<number> {
-    return this.#track(() => this.#remover.removeItems({ table, day }, condition).finally(() => this.clearCaches()));
+    return this.#track(() => removeItems(this.#context, { table, day }, condition).finally(() => this.clearCaches()));
   }
 
   dropDay(table: TableName, day: string): Promise<void> {
-    return this.#track(() => this.#remover.dropDay({ table, day }).finally(() => this.clearCaches()));
+    return this.#track(() => dropDay(this.#context, { table, day }).finally(() => this.clearCaches()));
   }
 
   /** Deletes this process's cached files now, and has every process that watches for removals do the same. */

@@ -66,11 +66,6 @@ export function identityOf(file: StoredObject): string {
   return `${file.name} ${file.version}`;
 }
 
-export function touchesDay(range: TimeRange | undefined, day: string): boolean {
-  if (range?.from !== undefined && range.from.slice(0, 10) > day) return false;
-  return range?.to === undefined || range.to > `${day}T00:00:00.000000Z`;
-}
-
 export function totalSize(files: readonly StoredObject[]): number {
   return files.reduce((sum, file) => sum + file.size, 0);
 }

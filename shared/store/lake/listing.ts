@@ -60,9 +60,7 @@ export class Listing {
     const days = new Map<string, StoredObject[]>();
     for await (const file of this.#objects.list(prefixOf(area, table, onlyDay))) {
       const day = dayInName(area, file.name);
-      if (day === undefined) continue;
-      if (!days.has(day)) days.set(day, []);
-      days.get(day)?.push(file);
+      if (day !== undefined && !days.get(day)?.push(file)) days.set(day, [file]);
     }
     if (area === 'incoming') for (const files of days.values()) files.sort(byArrival);
     return days;

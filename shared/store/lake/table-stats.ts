@@ -1,7 +1,6 @@
 import { settleAll } from '../../base/settle-all.js';
 import { type TableName, tableNames } from '../../model/tables.js';
 import type { LakeContext } from './context.js';
-import type { DayRecords } from './day-records.js';
 import { type DayFiles, fileBatches, fingerprint } from './layout.js';
 import { findNewItems, segmentBatchLimit } from './new-items.js';
 import { addStats, noRows, type RowStats } from './row-stats.js';
@@ -21,12 +20,11 @@ interface Counted {
 /** Exact counts. Segments are counted a batch at a time from their ids, so a backlog of any size is slow but fits. */
 export class TableCounter {
   readonly #context: LakeContext;
-  readonly #records: DayRecords;
+
   readonly #counted = new Map<TableName, Map<string, Counted>>();
 
-  constructor(context: LakeContext, records: DayRecords) {
+  constructor(context: LakeContext) {
     this.#context = context;
-    this.#records = records;
   }
 
   stats(): Promise<TableStats[]> {
@@ -44,7 +42,7 @@ export class TableCounter {
     );
     this.#counted.set(table, counted);
 
-    let total = await this.#records.total(table, days);
+    let total = await this.#context.records.total(table, days);
     for (const day of pending) {
       const count = await this.#countSegments(day, counted.get(day.day));
       counted.set(day.day, count);

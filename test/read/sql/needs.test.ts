@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { afterEach, expect, test, vi } from 'vitest';
+import { touchesDay } from '../../../shared/base/time-range.js';
 import { planSql } from '../../../shared/read/sql/plan-sql.js';
-import { touchesDay } from '../../../shared/store/lake/layout.js';
 import { sharedByFile } from '../../support/cleanup.js';
 import { makeItem } from '../../support/embedded.js';
 import { openSql } from './support.js';

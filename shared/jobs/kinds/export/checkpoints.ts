@@ -5,7 +5,7 @@ import { DAY } from '../../../base/clock.js';
 import { hash128 } from '../../../base/hash.js';
 import type { TimeRange } from '../../../base/timestamp.js';
 import type { TableName } from '../../../model/tables.js';
-import { updateEntry } from '../../../ports/ledger.js';
+import { readPartition, updateEntry } from '../../../ports/ledger.js';
 import { queryInWindows } from '../../../read/items/time-windows.js';
 import { placeOf } from '../../../settings/destination.js';
 import type { ExportTarget } from '../../../settings/export.js';
@@ -22,14 +22,12 @@ export interface Checkpoint {
   readonly hours: Digests;
 }
 
-export async function readCheckpoints(
+export function readCheckpoints(
   { ledger }: Pick<JobContext, 'ledger'>,
   target: ExportTarget,
   table: TableName,
 ): Promise<Map<string, Checkpoint>> {
-  const checkpoints = new Map<string, Checkpoint>();
-  for await (const { key, value } of ledger.list<Checkpoint>(partitionOf(target, table))) checkpoints.set(key, value);
-  return checkpoints;
+  return readPartition(ledger, partitionOf(target, table));
 }
 
 export async function saveCheckpoint(

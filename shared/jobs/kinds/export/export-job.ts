@@ -1,5 +1,5 @@
 import { SECOND } from '../../../base/clock.js';
-import { intersectRanges, isEmptyRange, rangeOfDay, rangeThrough } from '../../../base/time-range.js';
+import { coversDay, intersectRanges, isEmptyRange, rangeOfDay, rangeThrough } from '../../../base/time-range.js';
 import { and } from '../../../model/filter.js';
 import type { Position } from '../../../model/selection.js';
 import { type TableName, tables } from '../../../model/tables.js';
@@ -84,7 +84,7 @@ async function openNextDay(
 
   const { day, bytes } = found;
   const range = rangeOfDay(day, request);
-  const isWholeDay = range.from === rangeOfDay(day).from && range.to === rangeOfDay(day).to;
+  const isWholeDay = coversDay(range, day);
   const mark = { bytes: isWholeDay ? bytes : undefined, hours: await digestsOf(context, table, range, signal) };
   const hours = Object.keys(mark.hours)
     .filter((hour) => checkpoints?.get(day)?.hours[hour] !== mark.hours[hour])

@@ -1,6 +1,7 @@
 import { DAY } from '../../../base/clock.js';
 import { BacksightError } from '../../../base/errors.js';
 import { tableNames } from '../../../model/tables.js';
+import { readPartition } from '../../../ports/ledger.js';
 import { partitions } from '../../../store/partitions.js';
 import type { JobContext } from '../../context.js';
 import { notePlace, type PlaceInUse } from './checkpoints.js';
@@ -18,8 +19,7 @@ export async function removeStaleCheckpoints(context: Context, deadline: number)
     const isFormer = clock() - value.usedAt > KEEP_UNUSED;
     for (const table of tableNames) {
       const partition = partitions.exports(place, table);
-      const days: string[] = [];
-      for await (const { key } of ledger.list(partition)) days.push(key);
+      const days = [...(await readPartition(ledger, partition)).keys()];
       const kept = new Set(isFormer || days.length === 0 ? [] : (await lake.days(table)).map(({ day }) => day));
       for (const day of days.filter((each) => !kept.has(each))) {
         if (clock() >= deadline) return false;

@@ -1,6 +1,6 @@
 /** The stages of a purge that remove items: from the lake, and from Cosmos DB. */
 
-import { isEmptyRange, rangeOfDay } from '../../../base/time-range.js';
+import { coversDay, isEmptyRange, rangeOfDay } from '../../../base/time-range.js';
 import type { TimeRange } from '../../../base/timestamp.js';
 import type { Statement } from '../../../duckdb/statement.js';
 import { dayOf } from '../../../model/item.js';
@@ -43,7 +43,7 @@ export const purgeLake: Stage<{ table: TableName; day?: string }> = async (purge
   const whose = { users: tombstone.users, salt: purge.tombstones.salt };
   const { count } = await matchesInLake(context, table, range, whose, signal);
   if (count > 0 && !dryRun) {
-    const isWholeDay = !whose.users && range.from === rangeOfDay(day).from && range.to === rangeOfDay(day).to;
+    const isWholeDay = !whose.users && coversDay(range, day);
     await (isWholeDay
       ? context.lake.dropDay(table, day)
       : context.lake.removeItems(table, day, conditionOf(range, whose)));
