@@ -14,6 +14,7 @@ import {
   listRows,
   statusOf,
   unavailable,
+  unlessMissing,
   withinTime,
 } from './storage-calls.js';
 
@@ -77,9 +78,7 @@ export class BlobObjectStore implements ObjectStore {
   }
 
   async delete(name: string): Promise<void> {
-    await this.#container.deleteBlob(name, withinTime()).catch((error: unknown) => {
-      if (statusOf(error) !== 404) throw unavailable(STORE, error);
-    });
+    await unlessMissing(STORE, this.#container.deleteBlob(name, withinTime()));
   }
 
   #exists(name: string): Promise<boolean> {

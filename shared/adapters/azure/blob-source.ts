@@ -1,10 +1,12 @@
 import type { BlobItem, BlobServiceClient, ContainerClient } from '@azure/storage-blob';
 import { FileChangedError, type Source, type SourceFile, type SourcePage } from '../../ports/source.js';
-import { bareEtag, downloadRange, statusOf, unavailable, withinTime } from './storage-calls.js';
+import { bareEtag, downloadRange, statusOf, unavailable, unlessMissing, withinTime } from './storage-calls.js';
 
 const STORE = 'The export account';
 
-type BlobFacts = Partial<Pick<BlobItem['properties'], 'contentLength' | 'etag' | 'lastModified' | 'createdOn'>> & {
+type BlobDescription = Partial<
+  Pick<BlobItem['properties'], 'contentLength' | 'etag' | 'lastModified' | 'createdOn'>
+> & {
   blobType?: string;
   accessTier?: string;
 };
@@ -65,12 +67,8 @@ export class BlobSource implements Source {
 
   async stat(path: string): Promise<SourceFile | undefined> {
     const { container, name } = this.#locate(path);
-    try {
-      return toFile(path, await container.getBlobClient(name).getProperties(withinTime()));
-    } catch (error) {
-      if (statusOf(error) === 404) return undefined;
-      throw unavailable(STORE, error);
-    }
+    const properties = await unlessMissing(STORE, container.getBlobClient(name).getProperties(withinTime()));
+    return properties && toFile(path, properties);
   }
 
   async read(file: SourceFile, offset: number, length: number): Promise<Buffer> {
@@ -92,14 +90,9 @@ export class BlobSource implements Source {
   /** Azure creates an export container with its first item, so a missing one is empty. */
   async #listing<T>(path: string, list: (place: Place) => Promise<T>): Promise<T | undefined> {
     const place = this.#locate(path);
-    try {
-      if (!place.root.endsWith('*')) return await list(place);
-      await this.#matching(place.root);
-      throw new Error('its containers could not be listed a moment ago');
-    } catch (error) {
-      if (statusOf(error) === 404) return undefined;
-      throw unavailable(`Listing ${place.root}`, error);
-    }
+    const fail = (): Promise<never> => Promise.reject(new Error('its containers could not be listed a moment ago'));
+    const listing = place.root.endsWith('*') ? this.#matching(place.root).then(fail) : list(place);
+    return unlessMissing(`Listing ${place.root}`, listing);
   }
 
   async #matching(pattern: string): Promise<string[]> {
@@ -125,10 +118,8 @@ interface Place {
 }
 
 /** Only an append blob grows. Any other change of ETag is a new file. */
-function toFile(
-  path: string,
-  { contentLength, etag, lastModified, createdOn, blobType, accessTier }: BlobFacts,
-): SourceFile {
+function toFile(path: string, blob: BlobDescription): SourceFile {
+  const { contentLength, etag, lastModified, createdOn, blobType, accessTier } = blob;
   const version = bareEtag(etag);
   return {
     path,

@@ -95,6 +95,6 @@ async function create(
   const results: (OperationResponse & { retryAfterMilliseconds?: number })[] = result ?? [];
   if (batch.every((_, index) => results[index]?.statusCode === 201)) return;
   const cause = results.find(({ statusCode }) => statusCode >= 400 && statusCode !== FAILED_DEPENDENCY);
-  const facts = { code: cause?.statusCode, retryAfterInMs: cause?.retryAfterMilliseconds };
-  throw Object.assign(new Error('A batch was rolled back'), facts);
+  const status = { code: cause?.statusCode, retryAfterInMs: cause?.retryAfterMilliseconds };
+  throw Object.assign(new Error('A batch was rolled back'), status);
 }

@@ -27,11 +27,7 @@ export async function* listRows<Page extends { continuationToken?: string }, Row
   let continuationToken: string | undefined;
   let limit = withinTime();
   do {
-    const page = await pagesFrom(continuationToken, limit)
-      .next()
-      .catch((error: unknown) => {
-        if (statusOf(error) !== 404) throw unavailable(store, error);
-      });
+    const page = await unlessMissing(store, pagesFrom(continuationToken, limit).next());
     if (!page || page.done) return;
     const rows = rowsOf(page.value);
     yield* rows;
@@ -42,6 +38,14 @@ export async function* listRows<Page extends { continuationToken?: string }, Row
 
 export function unavailable(store: string, error: unknown): BacksightError {
   return error instanceof BacksightError ? error : new StoreUnavailableError(store, error);
+}
+
+/** Undefined when the blob, entity or queue is missing, or its container or table is. */
+export function unlessMissing<T>(store: string, call: Promise<T>): Promise<T | undefined> {
+  return call.catch((error: unknown) => {
+    if (statusOf(error) === 404) return undefined;
+    throw unavailable(store, error);
+  });
 }
 
 /** Runs a write, and when its container, table or queue is missing, creates that and writes again. */

@@ -1,6 +1,6 @@
 import type { QueueClient } from '@azure/storage-queue';
 import type { Queue, QueueMessage } from '../../ports/queue.js';
-import { creatingIfMissing, statusOf, unavailable, withinTime } from './storage-calls.js';
+import { creatingIfMissing, unavailable, unlessMissing, withinTime } from './storage-calls.js';
 
 const STORE = 'Queue Storage';
 const NEVER_EXPIRES = -1;
@@ -27,39 +27,26 @@ export class StorageQueue<T> implements Queue<T> {
   }
 
   async receive(hideSeconds: number): Promise<QueueMessage<T> | undefined> {
-    const received = await unlessMissing(
-      this.#queue.receiveMessages({ visibilityTimeout: hideSeconds, ...withinTime() }),
-    );
-    const message = received?.receivedMessageItems[0];
+    const receiving = this.#queue.receiveMessages({ visibilityTimeout: hideSeconds, ...withinTime() });
+    const message = (await unlessMissing(STORE, receiving))?.receivedMessageItems[0];
     if (!message) return undefined;
+
+    const { messageId, messageText } = message;
     let receipt = message.popReceipt;
     return {
-      body: JSON.parse(Buffer.from(message.messageText, 'base64').toString()) as T,
+      body: JSON.parse(Buffer.from(messageText, 'base64').toString()) as T,
       deliveries: message.dequeueCount,
       extend: async (seconds) => {
-        const update = this.#queue.updateMessage(
-          message.messageId,
-          receipt,
-          message.messageText,
-          seconds,
-          withinTime(),
-        );
-        receipt = (await unlessMissing(update))?.popReceipt ?? receipt;
+        const update = this.#queue.updateMessage(messageId, receipt, messageText, seconds, withinTime());
+        receipt = (await unlessMissing(STORE, update))?.popReceipt ?? receipt;
       },
       complete: async () => {
-        await unlessMissing(this.#queue.deleteMessage(message.messageId, receipt, withinTime()));
+        await unlessMissing(STORE, this.#queue.deleteMessage(messageId, receipt, withinTime()));
       },
     };
   }
 
   async length(): Promise<number> {
-    return (await unlessMissing(this.#queue.getProperties(withinTime())))?.approximateMessagesCount ?? 0;
+    return (await unlessMissing(STORE, this.#queue.getProperties(withinTime())))?.approximateMessagesCount ?? 0;
   }
-}
-
-function unlessMissing<T>(call: Promise<T>): Promise<T | undefined> {
-  return call.catch((error: unknown) => {
-    if (statusOf(error) === 404) return undefined;
-    throw unavailable(STORE, error);
-  });
 }

@@ -1,6 +1,6 @@
 import { odata, type TableClient, type TableEntity, type TableEntityResult } from '@azure/data-tables';
 import { checkLedgerNames, type Ledger, type LedgerEntry, serializeValue } from '../../ports/ledger.js';
-import { creatingIfMissing, listRows, statusOf, unavailable, withinTime } from './storage-calls.js';
+import { creatingIfMissing, listRows, statusOf, unavailable, unlessMissing, withinTime } from './storage-calls.js';
 
 const STORE = 'Table Storage';
 /** A string property holds 32,768 UTF-16 units. */
@@ -18,12 +18,8 @@ export class TableLedger implements Ledger {
 
   async get<T>(partition: string, key: string): Promise<LedgerEntry<T> | undefined> {
     checkLedgerNames(partition, key);
-    try {
-      return toEntry(await this.#table.getEntity<Properties>(partition, key, withinTime()));
-    } catch (error) {
-      if (statusOf(error) === 404) return undefined;
-      throw unavailable(STORE, error);
-    }
+    const entity = await unlessMissing(STORE, this.#table.getEntity<Properties>(partition, key, withinTime()));
+    return entity && toEntry(entity);
   }
 
   async put<T>(partition: string, key: string, value: T, etag: string | undefined): Promise<string | undefined> {
@@ -44,9 +40,7 @@ export class TableLedger implements Ledger {
 
   async delete(partition: string, key: string): Promise<void> {
     checkLedgerNames(partition, key);
-    await this.#table.deleteEntity(partition, key, withinTime()).catch((error: unknown) => {
-      if (statusOf(error) !== 404) throw unavailable(STORE, error);
-    });
+    await unlessMissing(STORE, this.#table.deleteEntity(partition, key, withinTime()));
   }
 
   async *list<T>(partition: string, { after }: { after?: string } = {}): AsyncIterable<LedgerEntry<T>> {

@@ -14,12 +14,10 @@ import {
   makeFolder,
   writeAndFlush,
 } from './durable-files.js';
-import { readRange, readRangeSync } from './read-range.js';
+import { readRange } from './read-range.js';
 
 /** Half-written files stay out of the tree that other engines read. */
 const DRAFTS = '.drafts';
-/** A saved query, which each of its requests reads, or a footer. */
-const SHORT_READ = 128 * 1024;
 
 export class FolderObjectStore implements ObjectStore {
   readonly folder: string;
@@ -41,7 +39,7 @@ export class FolderObjectStore implements ObjectStore {
     const { offset = 0, length = Number.POSITIVE_INFINITY, version } = options;
     const isWanted = (stats: Stats): boolean => version === undefined || version === versionOf(stats);
     try {
-      return await (length <= SHORT_READ ? readRangeSync : readRange)(this.#pathOf(name), { offset, length }, isWanted);
+      return await readRange(this.#pathOf(name), { offset, length }, isWanted);
     } catch (error) {
       if (isMissing(error)) return undefined;
       throw explainDiskError(error);

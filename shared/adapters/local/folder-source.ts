@@ -3,11 +3,9 @@ import { resolve, sep } from 'node:path';
 import { setImmediate } from 'node:timers/promises';
 import { FileChangedError, type Source, type SourceFile, type SourcePage } from '../../ports/source.js';
 import { entriesOf, isMissing } from './durable-files.js';
-import { readRange, readRangeSync } from './read-range.js';
+import { readRange } from './read-range.js';
 
 const PAGE_SIZE = 1000;
-/** Most files are no longer than this. */
-const SHORT_READ = 256 * 1024;
 
 /** The one spelling under which the ledger knows a file or folder: absolute, with `/`. */
 export function sourcePath(path: string): string {
@@ -57,7 +55,7 @@ export class FolderSource implements Source {
   async read(file: SourceFile, offset: number, length: number): Promise<Buffer> {
     const onlyGrew = (stats: Stats): boolean => String(stats.ino) === file.generation && stats.size >= file.size;
     try {
-      const bytes = await (length <= SHORT_READ ? readRangeSync : readRange)(file.path, { offset, length }, onlyGrew);
+      const bytes = await readRange(file.path, { offset, length }, onlyGrew);
       if (bytes) return bytes;
     } catch (error) {
       if (!isMissing(error)) throw error;

@@ -1,43 +1,29 @@
-import { closeSync, fstatSync, openSync, readSync, type Stats } from 'node:fs';
-import { open } from 'node:fs/promises';
+import { closeSync, fstatSync, openSync, read, readSync, type Stats } from 'node:fs';
+import { promisify } from 'node:util';
 
-export interface Range {
-  readonly offset: number;
-  readonly length: number;
-}
+/** Most exported files, footers and saved queries are no longer. The thread pool would take several times as long. */
+const SHORT_READ = 256 * 1024;
 
-/** Checks the file after it is opened, so that it cannot be replaced between the check and the read. */
-type Accept = (stats: Stats) => boolean;
+const readInPool = promisify(read);
 
-/** Reads `length` bytes, or as many as the file has. Undefined for a file that is not accepted. */
-export async function readRange(path: string, range: Range, accept: Accept): Promise<Buffer | undefined> {
-  const file = await open(path, 'r');
-  try {
-    const stats = await file.stat();
-    if (!accept(stats)) return undefined;
-    const buffer = bufferFor(range, stats);
-    let filled = 0;
-    while (filled < buffer.length) {
-      const { bytesRead } = await file.read(buffer, filled, buffer.length - filled, range.offset + filled);
-      if (bytesRead === 0) break;
-      filled += bytesRead;
-    }
-    return buffer.subarray(0, filled);
-  } finally {
-    await file.close();
-  }
-}
-
-/** For a short range, this takes a fraction of the time that the thread pool does. */
-export function readRangeSync(path: string, range: Range, accept: Accept): Buffer | undefined {
+/**
+ * Reads `length` bytes, or as many as the file has. Undefined for a file that `accept` refuses. That sees the file
+ * after it is opened, so it cannot be replaced between the check and the read.
+ */
+export async function readRange(
+  path: string,
+  { offset, length }: { offset: number; length: number },
+  accept: (stats: Stats) => boolean,
+): Promise<Buffer | undefined> {
   const file = openSync(path, 'r');
   try {
     const stats = fstatSync(file);
     if (!accept(stats)) return undefined;
-    const buffer = bufferFor(range, stats);
+    const buffer = Buffer.allocUnsafe(Math.max(0, Math.min(length, stats.size - offset)));
     let filled = 0;
     while (filled < buffer.length) {
-      const bytesRead = readSync(file, buffer, filled, buffer.length - filled, range.offset + filled);
+      const rest = [file, buffer, filled, buffer.length - filled, offset + filled] as const;
+      const bytesRead = buffer.length <= SHORT_READ ? readSync(...rest) : (await readInPool(...rest)).bytesRead;
       if (bytesRead === 0) break;
       filled += bytesRead;
     }
@@ -45,8 +31,4 @@ export function readRangeSync(path: string, range: Range, accept: Accept): Buffe
   } finally {
     closeSync(file);
   }
-}
-
-function bufferFor({ offset, length }: Range, { size }: Stats): Buffer {
-  return Buffer.allocUnsafe(Math.max(0, Math.min(length, size - offset)));
 }
