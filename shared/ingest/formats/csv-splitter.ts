@@ -1,11 +1,7 @@
 import { limits } from '../../model/limits.js';
 import type { CsvDialect } from './csv-header.js';
 import { REJECT_TEXT_BYTES, type Span } from './format.js';
-
-const QUOTE = 0x22;
-const SPACE = 0x20;
-const LINE_FEED = 0x0a;
-const CARRIAGE_RETURN = 0x0d;
+import { CARRIAGE_RETURN, LINE_FEED, QUOTE, SPACE } from './punctuation.js';
 
 /** A row without its line end. Of one that is too large, `bytes` is only the start. */
 export interface CsvRow extends Span {

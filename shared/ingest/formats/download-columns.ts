@@ -41,21 +41,21 @@ const tableSpellings = spellingsOf([
 const timeSpellings = spellingsOf(timeKeys);
 
 export function isTimeHeading(heading: string): boolean {
-  return timeSpellings.has(fold(heading));
+  return timeSpellings.has(looseName(heading));
 }
 
 export function isKnownHeading(heading: string): boolean {
-  return portalSpellings.has(fold(heading)) || workspaceSpellings.has(fold(heading));
+  return portalSpellings.has(looseName(heading)) || workspaceSpellings.has(looseName(heading));
 }
 
 /** A union can hold both `type` and `Type`, so only a heading that is no known name is matched loosely. */
 export function columnsOf(headings: readonly string[]): DownloadColumn[] {
-  const isWorkspace = headings.some((heading) => fold(heading) === 'timegenerated');
+  const isWorkspace = headings.some((heading) => looseName(heading) === 'timegenerated');
   const spellings = isWorkspace ? [workspaceSpellings, portalSpellings] : [portalSpellings, workspaceSpellings];
   const written = new Set(headings);
   const uses = new Map<string, number>();
   return headings.map((heading, index) => {
-    const known = typeOf(heading) === 'other' && spellings.map((names) => names.get(fold(heading))).find(Boolean);
+    const known = typeOf(heading) === 'other' && spellings.map((names) => names.get(looseName(heading))).find(Boolean);
     const name = known && !written.has(known) ? known : heading || `column${index + 1}`;
     const use = (uses.get(name) ?? 0) + 1;
     uses.set(name, use);
@@ -95,7 +95,7 @@ function plainValue({ name, type }: DownloadColumn, cell: Json): Json | undefine
     case 'array':
       return unwrapJson(cell);
     case 'table':
-      return tableSpellings.get(fold(cell));
+      return tableSpellings.get(looseName(cell));
     default:
       // A data frame turns a column of status codes with gaps into decimals.
       return name === 'resultCode' || name === 'ResultCode' ? cell.replace(/^(\d+)\.0$/, '$1') : undefined;
@@ -108,10 +108,11 @@ function typeOf(name: string): CellType {
 }
 
 function spellingsOf(names: Iterable<string>): Map<string, string> {
-  return new Map([...names].map((name) => [fold(name), name]));
+  return new Map([...names].map((name) => [looseName(name), name]));
 }
 
-function fold(name: string): string {
+/** Spreadsheets and scripts change the case, spaces and punctuation of a heading. */
+function looseName(name: string): string {
   return name
     .normalize('NFKC')
     .toLowerCase()

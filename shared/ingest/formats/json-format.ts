@@ -1,6 +1,6 @@
 import type { Format } from './format.js';
-import { OPEN_BRACE } from './json-scan.js';
 import { JsonSplitter } from './json-splitter.js';
+import { OPEN_BRACE } from './punctuation.js';
 import { decoderFor } from './text-encoding.js';
 
 export const jsonFormat: Format = {

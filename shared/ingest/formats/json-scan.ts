@@ -1,17 +1,19 @@
 import { isJsonObject, tryParseJson } from '../../base/json.js';
 import { shapes, sourceTimeOf } from '../../model/flatten.js';
 import { limits } from '../../model/limits.js';
-
-export const LINE_FEED = 0x0a;
-export const OPEN_BRACE = 0x7b;
-export const CLOSE_BRACE = 0x7d;
-const OPEN_BRACKET = 0x5b;
-const CLOSE_BRACKET = 0x5d;
-const QUOTE = 0x22;
-const BACKSLASH = 0x5c;
-const COMMA = 0x2c;
-const COLON = 0x3a;
-const SPACE = 0x20;
+import {
+  BACKSLASH,
+  CARRIAGE_RETURN,
+  CLOSE_BRACE,
+  CLOSE_BRACKET,
+  COLON,
+  COMMA,
+  LINE_FEED,
+  OPEN_BRACE,
+  OPEN_BRACKET,
+  QUOTE,
+  SPACE,
+} from './punctuation.js';
 
 /** The offset after an object, or why there is none. */
 export type ScanResult = number | 'unfinished' | 'broken' | 'too-large' | 'too-deep';
@@ -79,7 +81,7 @@ export function resumePattern(text: string): RegExp {
 }
 
 function isWhitespace(byte: number | undefined): boolean {
-  return byte === SPACE || byte === LINE_FEED || byte === 0x0d || byte === 0x09;
+  return byte === SPACE || byte === LINE_FEED || byte === CARRIAGE_RETURN || byte === 0x09;
 }
 
 /** The closing quote, a line feed (which no JSON string holds), or `stop`. */

@@ -3,15 +3,13 @@ import { shapeOf, sourceTimeOf } from '../../model/flatten.js';
 import { limits } from '../../model/limits.js';
 import { type Entry, REJECT_TEXT_BYTES, type RecordEntry, rejectReasons, type TailEntry } from './format.js';
 import {
-  CLOSE_BRACE,
   endOfEnvelopeOpening,
   isBetweenRecords,
-  LINE_FEED,
-  OPEN_BRACE,
   RESUME_PATTERN_REACH,
   resumePattern,
   scanObject,
 } from './json-scan.js';
+import { CARRIAGE_RETURN, CLOSE_BRACE, LINE_FEED, OPEN_BRACE } from './punctuation.js';
 import { parseScriptJson } from './script-json.js';
 import { type Decode, textDecoder } from './text-encoding.js';
 
@@ -118,7 +116,7 @@ export class JsonSplitter {
   /** Where the line's object ends, if the line looks like one whole object. Trying that first spares the scan. */
   #endOfLine(): number | undefined {
     let end = this.#bytes.indexOf(LINE_FEED, this.#at);
-    if (this.#bytes[end - 1] === 0x0d) end--;
+    if (this.#bytes[end - 1] === CARRIAGE_RETURN) end--;
     return this.#bytes[end - 1] === CLOSE_BRACE && end - this.#at <= limits.recordBytes ? end : undefined;
   }
 

@@ -1,8 +1,15 @@
 import { limits } from '../../model/limits.js';
-
-export const [QUOTE, BACKSLASH, COMMA, COLON, LINE_FEED] = Buffer.from('"\\,:\n');
-export const [OPEN_BRACE, CLOSE_BRACE, OPEN_BRACKET, CLOSE_BRACKET] = Buffer.from('{}[]');
-const SPACE = 0x20;
+import {
+  BACKSLASH,
+  CLOSE_BRACE,
+  CLOSE_BRACKET,
+  COMMA,
+  LINE_FEED,
+  OPEN_BRACE,
+  OPEN_BRACKET,
+  QUOTE,
+  SPACE,
+} from './punctuation.js';
 
 /** A step of reading. It yields `undefined` to wait for the next block, and finally returns its result. */
 export type Reading<Result> = Generator<undefined, Result, void>;

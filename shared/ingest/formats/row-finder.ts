@@ -2,16 +2,8 @@ import { isJsonObject, type Json, type JsonObject } from '../../base/json.js';
 import { limits } from '../../model/limits.js';
 import { timeKeys } from '../../model/shapes/record-time.js';
 import { REJECT_TEXT_BYTES, type Span } from './format.js';
-import {
-  CLOSE_BRACE,
-  CLOSE_BRACKET,
-  COLON,
-  COMMA,
-  JsonWindow,
-  OPEN_BRACE,
-  OPEN_BRACKET,
-  QUOTE,
-} from './json-window.js';
+import { JsonWindow } from './json-window.js';
+import { CLOSE_BRACE, CLOSE_BRACKET, COLON, COMMA, OPEN_BRACE, OPEN_BRACKET, QUOTE } from './punctuation.js';
 import {
   columnNamesIn,
   holdsRows,
