@@ -13,17 +13,13 @@ export interface StatementFault {
 }
 
 /** DuckDB refused a statement, or could not compute it from the data. */
-export class StatementError extends BacksightError implements StatementFault {
+export class StatementError extends BacksightError {
   override readonly name = 'StatementError';
-  readonly offset: number | undefined;
-  readonly kind: string | undefined;
-  readonly candidates: readonly string[];
+  readonly fault: StatementFault;
 
-  constructor({ message, offset, kind, candidates }: StatementFault) {
-    super('invalid_sql', message);
-    this.offset = offset;
-    this.kind = kind;
-    this.candidates = candidates;
+  constructor(fault: StatementFault) {
+    super('invalid_sql', fault.message);
+    this.fault = fault;
   }
 }
 

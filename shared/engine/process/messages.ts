@@ -51,10 +51,7 @@ export type SentError =
   | { readonly kind: 'other'; readonly message: string };
 
 export function toSentError(error: unknown): SentError {
-  if (error instanceof StatementError) {
-    const { message, offset, kind, candidates } = error;
-    return { kind: 'statement', fault: { message, offset, kind, candidates } };
-  }
+  if (error instanceof StatementError) return { kind: 'statement', fault: error.fault };
   if (!(error instanceof BacksightError))
     return { kind: 'other', message: error instanceof Error ? error.message : String(error) };
   const { code, message, status, details, retryAfterSeconds } = error;

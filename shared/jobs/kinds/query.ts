@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { SECOND } from '../../base/clock.js';
@@ -5,19 +6,19 @@ import { BacksightError } from '../../base/errors.js';
 import type { TimeRange } from '../../base/timestamp.js';
 import { MEGABYTE } from '../../base/units.js';
 import type { SqlValue, Statement } from '../../duckdb/statement.js';
-import type { QuerySession, ReadOptions } from '../../engine/needs.js';
+import type { QuerySession } from '../../engine/needs.js';
 import { FileTooLargeError } from '../../engine/process/engine-process.js';
 import type { RowSet } from '../../model/result.js';
+import type { CompiledKql } from '../../read/kql/compile-kql.js';
 import { type CsvOptions, csvHeader, csvRows, ndjsonRows } from '../../read/output/text-formats.js';
 import { withFunctions } from '../../read/saved/kql-functions.js';
 import { loadKql } from '../../read/saved/kql-library.js';
-import type { SqlRequest } from '../../read/sql/plan-sql.js';
-import { saveSqlAsParquet, streamSql } from '../../read/sql/run-sql.js';
+import { withSql } from '../../read/sql/run-sql.js';
 import type { JobContext } from '../context.js';
 import { removeParts, resultFolder, savePart } from '../results.js';
 import type { Step } from '../step.js';
 
-type Context = Pick<JobContext, 'objects' | 'engine' | 'catalog' | 'settings' | 'connectors' | 'clock'>;
+type Context = Pick<JobContext, 'objects' | 'settings' | 'workFolder'>;
 
 export interface QueryRequest extends TimeRange, CsvOptions {
   readonly q: string;
@@ -34,60 +35,33 @@ interface QueryReport {
   readonly warnings?: string[];
 }
 
-/** The two ways to take a result out of the engine. Either may start the query again. */
-interface Results {
-  stream(consume: (batches: AsyncIterable<RowSet>) => Promise<QueryReport>): Promise<QueryReport>;
-  saveParquet(file: string, maxBytes: number): Promise<Omit<QueryReport, 'bytes'>>;
-}
-
 const PART_CHARACTERS = 4_000_000;
 
 /** The whole query is one step, so it starts again after a crash. */
 export const queryStep: Step<QueryRequest, never, QueryReport> = async ({ context, id, worker, request, signal }) => {
-  const folder = resultFolder({ id, worker });
+  const { q: text, params, from, to, language, format } = request;
+  const query = { text, params, range: { from, to } };
   const options = { signal, timeoutMs: context.settings.BACKSIGHT_JOB_SECONDS * SECOND };
-  const { q: text, params, from, to, language } = request;
-  const results = (language === 'kql' ? kqlResults : sqlResults)(
-    context,
-    { text, params, range: { from, to } },
-    options,
-  );
-  const report =
-    request.format === 'parquet'
-      ? await saveParquet(context, folder, results, join(context.workFolder, `${worker}.parquet`))
-      : await results.stream((batches) => saveText(context, folder, batches, request));
-  return { place: undefined, report };
+  const folder = resultFolder({ id, worker });
+  const save = (session: QuerySession, statement: Statement): Promise<QueryReport> =>
+    format === 'parquet'
+      ? saveParquet(context, folder, (file) => session.saveParquet(statement, file, maxBytes(context)))
+      : saveText(context, folder, session.stream(statement), request);
+
+  if (language !== 'kql') return { place: undefined, report: await withSql(context, query, save, options) };
+  const saveKql = async (session: QuerySession, { statement, warnings }: CompiledKql): Promise<QueryReport> => ({
+    ...(await save(session, statement)),
+    ...(warnings.length > 0 && { warnings: [...warnings] }),
+  });
+  const { withKql } = await loadKql();
+  return {
+    place: undefined,
+    report: await withKql(context, await withFunctions(context, query, options), saveKql, options),
+  };
 };
 
-function sqlResults(context: Context, query: SqlRequest, options: ReadOptions): Results {
-  return {
-    stream: (consume) => streamSql(context, query, consume, options),
-    saveParquet: async (file, maxBytes) => ({
-      rows: await saveSqlAsParquet(context, query, { file, maxBytes }, options),
-    }),
-  };
-}
-
-function kqlResults(context: Context, query: SqlRequest, options: ReadOptions): Results {
-  const run = async <Report>(use: (session: QuerySession, statement: Statement) => Promise<Report>): Promise<Report> =>
-    (await loadKql()).withKql(
-      context,
-      await withFunctions(context, query, options),
-      async (session, { statement, warnings }) => ({
-        ...(await use(session, statement)),
-        ...(warnings.length > 0 && { warnings }),
-      }),
-      options,
-    );
-  return {
-    stream: (consume) => run((session, statement) => consume(session.stream(statement))),
-    saveParquet: (file, maxBytes) =>
-      run(async (session, statement) => ({ rows: await session.saveParquet(statement, file, maxBytes) })),
-  };
-}
-
 async function saveText(
-  context: Pick<JobContext, 'objects' | 'settings'>,
+  context: Context,
   folder: string,
   batches: AsyncIterable<RowSet>,
   request: QueryRequest,
@@ -115,12 +89,17 @@ async function saveText(
   return report;
 }
 
-async function saveParquet(context: Context, folder: string, results: Results, file: string): Promise<QueryReport> {
+/** `write` gives the number of rows. */
+async function saveParquet(
+  context: Context,
+  folder: string,
+  write: (file: string) => Promise<number>,
+): Promise<QueryReport> {
+  const file = join(context.workFolder, `${randomUUID()}.parquet`);
   try {
-    const report = await results.saveParquet(file, maxBytes(context));
-    const { size: bytes } = await stat(file);
+    const report = { rows: await write(file), bytes: (await stat(file)).size };
     await savePart(context, folder, 1, { file });
-    return { ...report, bytes };
+    return report;
   } catch (error) {
     throw error instanceof FileTooLargeError ? tooLarge(context) : error;
   } finally {
@@ -128,11 +107,11 @@ async function saveParquet(context: Context, folder: string, results: Results, f
   }
 }
 
-function maxBytes({ settings }: Pick<JobContext, 'settings'>): number {
+function maxBytes({ settings }: Context): number {
   return settings.BACKSIGHT_JOB_RESULT_MB * MEGABYTE;
 }
 
-function tooLarge({ settings }: Pick<JobContext, 'settings'>): BacksightError {
+function tooLarge({ settings }: Context): BacksightError {
   return new BacksightError(
     'result_too_large',
     `The result is larger than ${settings.BACKSIGHT_JOB_RESULT_MB} MB. ` +

@@ -11,10 +11,11 @@ const missingColumn =
 /** Restates DuckDB's complaint in terms of the user's text, which starts `shift` bytes into what was run. */
 export function explainError(error: unknown, sql: CheckedSql, shift: number): unknown {
   if (!(error instanceof StatementError)) return error;
-  const position = positionOfByte(sql.text, error.offset === undefined ? undefined : error.offset - shift);
+  const { offset, kind, candidates } = error.fault;
+  const position = positionOfByte(sql.text, offset === undefined ? undefined : offset - shift);
   const name = missingColumn.exec(error.message)?.[1];
   if (name === undefined) {
-    const suggestion = error.kind === 'MISSING_ENTRY' ? error.candidates[0] : undefined;
+    const suggestion = kind === 'MISSING_ENTRY' ? candidates[0] : undefined;
     return sqlError('invalid_sql', sql.text, gist(error.message), { position, suggestion });
   }
 

@@ -3,7 +3,7 @@ import { asyncBufferFromFile, parquetReadObjects } from 'hyparquet';
 import { compressors } from 'hyparquet-compressors';
 import { expect, test } from 'vitest';
 import { tables } from '../../../shared/model/tables.js';
-import { runSql, saveSqlAsParquet, streamSql } from '../../../shared/read/sql/run-sql.js';
+import { runSql, withSql } from '../../../shared/read/sql/run-sql.js';
 import { requests } from '../../store/lake/support.js';
 import { sharedByFile } from '../../support/cleanup.js';
 import { makeItem } from '../../support/embedded.js';
@@ -144,14 +144,15 @@ test('a result can be streamed or saved past the size limit', async () => {
     params: { n: 10_000 },
   };
   await expect(runSql(app, request)).rejects.toMatchObject({ code: 'result_too_large' });
-  const sizes = await streamSql(app, request, async (batches) => {
+  const sizes = await withSql(app, request, async (session, statement) => {
     const seen = [];
-    for await (const { rows } of batches) seen.push(rows.length);
+    for await (const { rows } of session.stream(statement)) seen.push(rows.length);
     return seen;
   });
   expect(sizes.length).toBeGreaterThan(1);
   expect(sizes.reduce((a, b) => a + b)).toBe(10_000);
   const file = join(app.workFolder, 'result.parquet');
-  expect(await saveSqlAsParquet(app, request, { file, maxBytes: Number.MAX_SAFE_INTEGER })).toBe(10_000);
+  const save = (session, statement) => session.saveParquet(statement, file, Number.MAX_SAFE_INTEGER);
+  expect(await withSql(app, request, save)).toBe(10_000);
   expect((await parquetReadObjects({ file: await asyncBufferFromFile(file), compressors })).at(-1).n).toBe(9999);
 });
