@@ -14,6 +14,7 @@ import { startAzurite } from '../test/host/azurite.js';
 import { startCosmosEmulator } from '../test/host/cosmos-emulator.js';
 import { TestHost } from '../test/host/host.js';
 import type { TestAzure } from '../test/support/emulators.js';
+import { countFetchedBytes } from '../test/support/fetched-bytes.js';
 import { type Bench, END, ingestedStore } from './data.js';
 import { check, type Figures, filesUnder, median, millisOf, repeat, times, whole } from './measure.js';
 
@@ -65,7 +66,9 @@ export async function benchAzure(bench: Bench): Promise<Figures> {
 async function bareBulk({ cosmos }: TestAzure, lines: string[]): Promise<number> {
   const itemizer = new Itemizer({ latestTimestamp: '9999' }, 'run');
   const operations = lines.map((text) => {
-    const document = toDocument(itemizer.itemOf({ kind: 'record', start: 0, end: 0, record: JSON.parse(text), text }));
+    const document = toDocument(
+      itemizer.read({ kind: 'record', start: 0, end: 0, record: JSON.parse(text), text }).item,
+    );
     return { operationType: 'Create' as const, partitionKey: document.pk, resourceBody: document };
   });
   return millisOf(async () => {
@@ -129,13 +132,14 @@ export async function benchColdQuery(bench: Bench): Promise<Figures> {
     await app.close();
 
     const cold = await openAzure(settings, silentLog);
+    const fetched = countFetchedBytes(cold.lake);
     const run = async (): Promise<void> => check('The number of rows', await summarize(cold), copies * rowsPerCopy);
     const seconds = async (): Promise<string> => ((await millisOf(run)) / 1000).toFixed(1);
     const figures = {
       Items: whole(copies * rowsPerCopy),
       'Table MB': whole((copies * parts.reduce((sum, { bytes }) => sum + bytes.length, 0)) / 2 ** 20),
       'Cold, s': await seconds(),
-      'Fetched MB': whole(cold.lake.cacheStats().bytesFetched / 2 ** 20),
+      'Fetched MB': whole(fetched() / 2 ** 20),
       'Warm, s': await seconds(),
     };
     await cold.close();

@@ -66,7 +66,7 @@ function documentRatio(shape: SampleShape): number {
   const bytes = { documents: 0, records: 0 };
   for (const { text, path } of sampleRecords({ shape, items: 20_000, end: END })) {
     itemizer ??= new Itemizer({ classicApp: classicAppOf(path), latestTimestamp: '9999' }, 'run');
-    const item = itemizer.itemOf({ kind: 'record', start: 0, end: 0, record: JSON.parse(text), text });
+    const item = itemizer.read({ kind: 'record', start: 0, end: 0, record: JSON.parse(text), text }).item;
     bytes.documents += Buffer.byteLength(JSON.stringify(toDocument(item)));
     bytes.records += Buffer.byteLength(text);
   }

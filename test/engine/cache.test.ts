@@ -2,6 +2,7 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { modes, noise, numbers, openLake, pauseAt, requests, select, upTo } from '../store/lake/support.js';
+import { countFetchedBytes } from '../support/fetched-bytes.js';
 
 const MEGABYTE = 2 ** 20;
 const dayRange = (n) => ({ from: `2026-03-0${n}T00:00:00.000000Z`, to: `2026-03-0${n + 1}T00:00:00.000000Z` });
@@ -23,12 +24,13 @@ async function openCold({ compact = true } = {}) {
 
 test.each([true, false])('only the needed columns are fetched, and only once (compacted: %s)', async (compact) => {
   const { lake, calls } = await openCold({ compact });
+  const fetched = countFetchedBytes(lake);
   const ask = () => select(lake, "select count(*) as n from requests where name = 'n1'", { columns: ['name'] });
   expect(await ask()).toEqual([{ n: 800 }]);
   const lakeBytes = (await lake.days('requests')).reduce((sum, day) => sum + day.bytes, 0);
   expect(lakeBytes).toBeGreaterThan(2 * MEGABYTE);
-  expect(lake.cacheStats().bytesFetched).toBeGreaterThan(0);
-  expect(lake.cacheStats().bytesFetched).toBeLessThan(lakeBytes / 10);
+  expect(fetched()).toBeGreaterThan(0);
+  expect(fetched()).toBeLessThan(lakeBytes / 10);
 
   calls.length = 0;
   expect(await ask()).toEqual([{ n: 800 }]);
@@ -42,7 +44,7 @@ test('the cache stays within its size, and what was evicted is fetched again', a
   const { lake, workFolder } = await openCold();
   for (const n of [1, 2, 3, 4, 1]) {
     expect(await select(lake, lastUrl, { range: dayRange(n) })).toEqual([{ url: noise(n * 1000 + 599, 2000) }]);
-    expect(lake.cacheStats().bytesCached).toBeLessThanOrEqual(MEGABYTE);
+    expect(lake.access.cache.bytes).toBeLessThanOrEqual(MEGABYTE);
     expect(readdirSync(join(workFolder, 'lake', 'cache'))).toHaveLength(1);
   }
 });

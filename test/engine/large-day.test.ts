@@ -4,6 +4,7 @@ import { embeddedStores } from '../../shared/adapters/local/open.js';
 import { filesUnder, NOW, openJobApp, parseLines } from '../jobs/support.js';
 import { noise, upTo } from '../store/lake/support.js';
 import { makeItem, tempFolder } from '../support/embedded.js';
+import { countFetchedBytes } from '../support/fetched-bytes.js';
 
 const MEGABYTE = 2 ** 20;
 const ITEMS = 2880;
@@ -35,15 +36,19 @@ function asRemote(store) {
   return Object.fromEntries(['create', 'put', 'read', 'list', 'delete'].map((verb) => [verb, store[verb].bind(store)]));
 }
 
+/** The last 16 KB of each of the twelve files are read for its time bounds. */
+const FOOTERS = 12 * 16 * 1024;
+
 const inOrder = (n) => Math.floor(n / 240);
 
 it('fetches only the files that a short range or a first page needs', async () => {
   const { app, get } = await openDay({ fileOf: inOrder, compact: true });
+  const fetched = countFetchedBytes(app.lake);
   const short = await get(`/query/requests?from=${timeOf(1000)}&to=${timeOf(1001)}&limit=1`);
   expect(short.rows).toMatchObject([{ duration: 1000 }]);
-  expect(app.lake.cacheStats().bytesFetched).toBeLessThan(0.6 * MEGABYTE);
+  expect(fetched()).toBeLessThan(0.6 * MEGABYTE + FOOTERS);
   expect((await get('/query/requests?limit=1')).rows).toMatchObject([{ duration: ITEMS - 1 }]);
-  expect(app.lake.cacheStats().bytesFetched).toBeLessThan(1.2 * MEGABYTE);
+  expect(fetched()).toBeLessThan(1.2 * MEGABYTE + FOOTERS);
 });
 
 describe.each([

@@ -164,7 +164,7 @@ it('leaves the ids of the other records of a message as they were', () => {
     const itemizer = new Itemizer({ latestTimestamp: '2027' }, 'run');
     return messages
       .flatMap((each) => entriesOfMessage(each, { start: 0, end: 1 }))
-      .map((entry) => itemizer.itemOf(entry));
+      .map((entry) => itemizer.read(entry).item);
   };
   const record = fc
     .tuple(fc.constantFrom('08', '09'), fc.constantFrom('a', 'b'), fc.constantFrom('gone', 'stays'))

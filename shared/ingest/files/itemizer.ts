@@ -22,12 +22,7 @@ export class Itemizer {
     return this.#runStart;
   }
 
-  /** Throws `RecordError` for a record that cannot become an item. */
-  itemOf(entry: RecordEntry): Item {
-    return this.read(entry).item;
-  }
-
-  /** As `itemOf`, and also says how the item's table was chosen. */
+  /** Also says how the item's table was chosen. Throws `RecordError` for a record that cannot become an item. */
   read({ record, text, columns, start, startsRun }: RecordEntry): { item: Item; basis: TableBasis } {
     if (startsRun) this.#startRun(undefined);
     const { item, basis } = flattenRecord(record, text, this.#context, columns);

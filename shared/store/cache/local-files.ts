@@ -25,14 +25,9 @@ export interface Fetch {
 export class LocalFiles {
   readonly #objects: ObjectStore;
   readonly #copies = new WeakMap<CacheEntry, SparseFile>();
-  #bytesFetched = 0;
 
   constructor(objects: ObjectStore) {
     this.#objects = objects;
-  }
-
-  get bytesFetched(): number {
-    return this.#bytesFetched;
   }
 
   /** The folder of a lake that is read in place. Its files take no room in the cache. */
@@ -56,10 +51,7 @@ export class LocalFiles {
   }
 
   #copyOf(file: StoredObject, entry: CacheEntry): SparseFile {
-    const count = (bytes: number): void => {
-      this.#bytesFetched += bytes;
-    };
-    const copy = this.#copies.get(entry) ?? new SparseFile(this.#objects, file, entry, count);
+    const copy = this.#copies.get(entry) ?? new SparseFile(this.#objects, file, entry);
     this.#copies.set(entry, copy);
     return copy;
   }

@@ -17,16 +17,15 @@ export class SparseFile {
   readonly #objects: ObjectStore;
   readonly #file: StoredObject;
   readonly #entry: CacheEntry;
-  readonly #count: (bytes: number) => void;
+
   readonly #inTurn = pLimit(1);
   /** The column chunks that are not yet fetched. Undefined until the footer has been fetched. */
   #holes: readonly ColumnChunk[] | undefined;
 
-  constructor(objects: ObjectStore, file: StoredObject, entry: CacheEntry, count: (bytes: number) => void) {
+  constructor(objects: ObjectStore, file: StoredObject, entry: CacheEntry) {
     this.#objects = objects;
     this.#file = file;
     this.#entry = entry;
-    this.#count = count;
   }
 
   get path(): string {
@@ -44,9 +43,7 @@ export class SparseFile {
       if (ranges.length === 0) return;
       await this.#fill(pins, ranges, (handle) =>
         settleAll(ranges.flatMap(splitLong), 3, async (range) => {
-          const bytes = await readRange(this.#objects, this.#file, range);
-          this.#count(bytes.length);
-          await writeAt(handle, bytes, range.start);
+          await writeAt(handle, await readRange(this.#objects, this.#file, range), range.start);
         }),
       );
       this.#holes = outside(ranges, this.#holes);
@@ -55,7 +52,7 @@ export class SparseFile {
 
   async #fetchFooter(pins: Pins): Promise<ColumnChunk[]> {
     const { footer, tail } = await readFooter(this.#objects, this.#file);
-    this.#count(tail.length);
+
     const range = { start: this.#file.size - tail.length, end: this.#file.size };
     await this.#fill(pins, [range], (handle) => writeAt(handle, tail, range.start));
     return outside([range], footer.chunks);

@@ -139,11 +139,6 @@ export class Lake {
     this.#invalidation.start();
   }
 
-  /** The cache's present size, and what this process has fetched into it from a remote store. */
-  cacheStats(): { bytesCached: number; bytesFetched: number } {
-    return { bytesCached: this.#context.cache.bytes, bytesFetched: this.#context.files.bytesFetched };
-  }
-
   /** Waits for the writes that are under way. */
   async close(): Promise<void> {
     this.#closed = true;

@@ -3,6 +3,7 @@ import { openAzure } from '../../../shared/adapters/azure/open.js';
 import { silentLog } from '../../../shared/base/log.js';
 import { runSql } from '../../../shared/read/sql/run-sql.js';
 import { useEmulators } from '../../support/emulators.js';
+import { countFetchedBytes } from '../../support/fetched-bytes.js';
 import { noise, numbers, requests, settledNumbers, statsOf, upTo } from './support.js';
 
 const emulators = useEmulators();
@@ -44,11 +45,12 @@ test("on Azurite, a cold statement fetches only its WHERE's days and its columns
   const fields = (n) => ({ url: noise(n, 2000) });
   await writer.lake.append([1, 2, 3].flatMap((day) => requests(day * 1000, 400, `2026-03-0${day}`, fields)));
   await writer.lake.compact({ force: true });
+  const fetched = countFetchedBytes(reader.lake);
   const [{ bytes: dayBytes }] = await reader.lake.days('requests');
 
   expect((await runSql(reader, { text: 'select max(duration) as n from requests' })).rows).toEqual([{ n: 3399 }]);
-  expect(reader.lake.cacheStats().bytesFetched).toBeLessThan(dayBytes / 4);
+  expect(fetched()).toBeLessThan(dayBytes / 4);
   const text = 'select url from requests where timestamp >= $since order by duration limit 1';
   expect((await runSql(reader, { text, params: { since: '2026-03-03' } })).rows).toEqual([fields(3000)]);
-  expect(reader.lake.cacheStats().bytesFetched).toBeLessThan(dayBytes * 1.5);
+  expect(fetched()).toBeLessThan(dayBytes * 1.5);
 });

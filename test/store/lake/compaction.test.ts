@@ -148,7 +148,7 @@ test('a large backlog is due at once, and goes in batches', async () => {
   expect(report).toMatchObject({ segments: 9, items: 475 });
   expect(report.parts).toBeGreaterThan(1);
   expect(await settledNumbers(store)).toEqual(upTo(475));
-  expect(lake.cacheStats().bytesCached).toBeLessThanOrEqual(2 ** 20);
+  expect(lake.access.cache.bytes).toBeLessThanOrEqual(2 ** 20);
 });
 
 test('rows that compress a thousandfold are compacted within the memory limit', async () => {
