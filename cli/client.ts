@@ -1,13 +1,12 @@
 import { existsSync } from 'node:fs';
-import { mkdtemp, rm } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { type Command, Option } from 'commander';
+import type { App } from '../shared/app/app.js';
 import { BacksightError } from '../shared/base/errors.js';
 import { createLog } from '../shared/base/log.js';
 import { ApiClient } from './api-client.js';
 import { dataOption } from './options.js';
 import { warn } from './output/stdout.js';
+import { withEmptyStore, withStore } from './store.js';
 
 export interface ClientOptions {
   readonly data: string;
@@ -23,11 +22,12 @@ export function addClientOptions(command: Command): Command {
 /** Runs `use` against a deployment, or against the same routes in this process over the embedded store. */
 export async function withClient<T>(options: ClientOptions, use: (client: ApiClient) => Promise<T>): Promise<T> {
   if (options.url !== undefined) return use(remoteClient(options.url, process.env.BACKSIGHT_KEY?.trim()));
-  if (existsSync(options.data)) return withEmbeddedClient(options.data, use);
+  const log = createLog((level, line) => level === 'error' && warn(line));
+  const useApp = async (app: App): Promise<T> => use(await embeddedClient(app));
+  if (existsSync(options.data)) return withStore({ dataFolder: options.data, log }, useApp);
   // Reading must not leave a store behind under a mistyped name.
   warn(`There is no store at ${options.data}. Run "backsight ingest <path>" first, or name one with --data or --url.`);
-  const empty = await mkdtemp(join(tmpdir(), 'backsight-'));
-  return withEmbeddedClient(empty, use).finally(() => rm(empty, { recursive: true, force: true }));
+  return withEmptyStore({ log }, useApp);
 }
 
 function remoteClient(address: string, key: string | undefined): ApiClient {
@@ -41,16 +41,16 @@ function remoteClient(address: string, key: string | undefined): ApiClient {
   return new ApiClient({ baseUrl, key, send: fetch, attempts: 8, onRetry: warn });
 }
 
-async function withEmbeddedClient<T>(dataFolder: string, use: (client: ApiClient) => Promise<T>): Promise<T> {
-  const [{ createApi }, { routeGroups }, { openEmbedded }] = await Promise.all([
+async function embeddedClient(app: App): Promise<ApiClient> {
+  const [{ createApi }, { routeGroups }] = await Promise.all([
     import('../shared/http/api.js'),
     import('../shared/http/routes/index.js'),
-    import('../shared/adapters/local/open.js'),
   ]);
-  const log = createLog((level, line) => level === 'error' && warn(line));
-  const app = await openEmbedded({ dataFolder, log });
-  const api = createApi(routeGroups, async () => app, log);
-  const send = async (request: Request): Promise<Response> => api.fetch(request);
+  const api = createApi(routeGroups, async () => app, app.log);
   // The address shows only in generated Power Query, where it stands for `backsight serve`.
-  return use(new ApiClient({ baseUrl: 'http://127.0.0.1:7071/api', send, attempts: 1 })).finally(() => app.close());
+  return new ApiClient({
+    baseUrl: 'http://127.0.0.1:7071/api',
+    send: async (request) => api.fetch(request),
+    attempts: 1,
+  });
 }

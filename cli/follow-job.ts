@@ -5,6 +5,7 @@ import type { JobView } from '../shared/jobs/job-view.js';
 import type { ApiClient } from './api-client.js';
 import type { ClientOptions } from './client.js';
 import { startProgress } from './progress.js';
+import { withStore } from './store.js';
 
 const POLL_EVERY = 400;
 
@@ -49,17 +50,11 @@ async function showProgress(client: ApiClient, first: JobView, signal: AbortSign
 }
 
 async function work(dataFolder: string, id: string, signal: AbortSignal): Promise<void> {
-  const [{ openEmbedded }, { standInForServer }] = await Promise.all([
-    import('../shared/adapters/local/open.js'),
-    import('../shared/jobs/stand-in.js'),
-  ]);
-  const app = await openEmbedded({ dataFolder });
-  try {
+  const { standInForServer } = await import('../shared/jobs/stand-in.js');
+  await withStore({ dataFolder }, async (app) => {
     while (!signal.aborted) {
       await standInForServer(app, id, signal);
       await sleep(POLL_EVERY / 2, undefined, { signal }).catch(() => {});
     }
-  } finally {
-    await app.close();
-  }
+  });
 }

@@ -31,7 +31,7 @@ export function readResult(request: ReadRequest, options: ReadOptions): Promise<
   return withClient(options, (client) => printResult(pages(client, request, options.all), format, { formulas }));
 }
 
-async function* pages(client: ApiClient, request: ReadRequest, all = false): AsyncIterable<QueryResult> {
+export async function* pages(client: ApiClient, request: ReadRequest, all = false): AsyncIterable<QueryResult> {
   for (;;) {
     const page = await client.json<QueryResult & { warnings?: string[] }>(request.path, request);
     for (const warning of page.warnings ?? []) warn(warning);

@@ -1,9 +1,5 @@
 import { statSync } from 'node:fs';
-import { mkdtemp, rm } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import { sourcePrefix } from '../shared/adapters/local/folder-source.js';
-import { openEmbedded } from '../shared/adapters/local/open.js';
 import type { App } from '../shared/app/app.js';
 import { BacksightError } from '../shared/base/errors.js';
 import type { Environment } from '../shared/base/read-settings.js';
@@ -11,9 +7,11 @@ import { MEGABYTE } from '../shared/base/units.js';
 import { type Sample, unpackedSize } from '../shared/cost/estimate.js';
 import { ingestFile } from '../shared/ingest/files/ingest-file.js';
 import { folderEndOf } from '../shared/model/path-dates.js';
-import type { Source, SourceFile } from '../shared/ports/source.js';
+import type { SourceFile } from '../shared/ports/source.js';
+import { pagesUnder } from '../shared/ports/source.js';
 import { addStats, noRows } from '../shared/store/lake/row-stats.js';
 import { warn } from './output/stdout.js';
+import { withEmptyStore } from './store.js';
 
 const SAMPLED_FILES = 24;
 const SAMPLED_BYTES = MEGABYTE / 2;
@@ -25,32 +23,16 @@ export async function sampleExport(
 ): Promise<{ files: SourceFile[]; sample: Sample }> {
   if (!statSync(folder, { throwIfNoEntry: false })?.isDirectory())
     throw new BacksightError('no_such_folder', `There is no folder ${folder}.`, { status: 404 });
-  const dataFolder = await mkdtemp(join(tmpdir(), 'backsight-estimate-'));
-  try {
-    // Retention would drop the sample of an old export.
-    const app = await openEmbedded({ dataFolder, environment: { ...environment, BACKSIGHT_LAKE_DAYS: undefined } });
-    try {
-      const files = await listFiles(app.source, folder);
-      const sample = await readSample(app, files);
-      if (sample) return { files, sample };
-      throw new BacksightError('no_items', `No item was found in ${folder}. Is it an Application Insights export?`);
-    } finally {
-      await app.close();
-    }
-  } finally {
-    await rm(dataFolder, { recursive: true, force: true });
-  }
-}
-
-async function listFiles(source: Source, folder: string): Promise<SourceFile[]> {
-  const files: SourceFile[] = [];
-  let cursor: string | undefined;
-  do {
-    const page = await source.list(sourcePrefix(folder), cursor);
-    for (const file of page.files) if (file.size > 0) files.push(file);
-    cursor = page.next;
-  } while (cursor !== undefined);
-  return files;
+  // Retention would drop the sample of an old export.
+  const options = { environment: { ...environment, BACKSIGHT_LAKE_DAYS: undefined } };
+  return withEmptyStore(options, async (app) => {
+    const files: SourceFile[] = [];
+    for await (const page of pagesUnder(app.source, sourcePrefix(folder)))
+      files.push(...page.filter(({ size }) => size > 0));
+    const sample = await readSample(app, files);
+    if (sample) return { files, sample };
+    throw new BacksightError('no_items', `No item was found in ${folder}. Is it an Application Insights export?`);
+  });
 }
 
 async function readSample(app: App, files: readonly SourceFile[]): Promise<Sample | undefined> {

@@ -2,6 +2,7 @@ import type { Command } from 'commander';
 import { dataOption } from '../options.js';
 import { counted } from '../output/counted.js';
 import { environmentWith, type ReadingFlags, withReadingOptions } from '../reading-options.js';
+import { withStore } from '../store.js';
 
 interface IngestFlags extends ReadingFlags {
   readonly data: string;
@@ -21,11 +22,8 @@ export function addIngestCommand(program: Command): void {
 
 async function ingest(paths: string[], flags: IngestFlags): Promise<void> {
   const { ingestPaths } = await import('../ingest/ingest-paths.js');
-  const summary = await ingestPaths(
-    paths,
-    { dataFolder: flags.data, environment: environmentWith(flags) },
-    flags.again,
-  );
+  const options = { dataFolder: flags.data, environment: environmentWith(flags) };
+  const summary = await withStore(options, (app) => ingestPaths(app, paths, options, flags.again));
   const { files, items, rejected, failedFiles } = summary;
   const sentence = `Read ${counted(items, 'item')} from ${counted(files, 'file')}`;
   const troubles = [

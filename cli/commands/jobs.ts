@@ -5,6 +5,7 @@ import { type Command, Option } from 'commander';
 import { BacksightError } from '../../shared/base/errors.js';
 import type { JobView } from '../../shared/jobs/job-view.js';
 import type { QueryResult } from '../../shared/model/result.js';
+import type { Column } from '../../shared/model/tables.js';
 import type { ApiClient } from '../api-client.js';
 import { addClientOptions, type ClientOptions, withClient } from '../client.js';
 import { followJob, pathOfJob } from '../follow-job.js';
@@ -12,6 +13,7 @@ import { declaresParameter, kqlArguments } from '../kql-text.js';
 import { formatOption, type OutputFormat, printResult } from '../output/results.js';
 import { warn, writeOut } from '../output/stdout.js';
 import { toParameters } from '../parameters.js';
+import { pages } from '../read-result.js';
 
 interface Flags extends ClientOptions {
   readonly wait?: boolean;
@@ -78,16 +80,12 @@ export function addJobsCommand(program: Command): void {
 }
 
 function list(flags: ClientOptions & { admin?: boolean; format: OutputFormat }): Promise<void> {
-  async function* pages(client: ApiClient): AsyncIterable<QueryResult> {
-    for (let cursor: string | null = ''; cursor !== null; ) {
-      const parameters: URLSearchParams = new URLSearchParams(cursor ? { cursor } : {});
-      const page: QueryResult = await client.json(flags.admin ? '/manage/jobs' : '/jobs', { parameters });
-      const columns = page.columns.filter(({ name }) => flags.format !== 'table' || listedColumns.includes(name));
-      yield { ...page, columns };
-      cursor = page.next;
-    }
+  const request = { path: flags.admin ? '/manage/jobs' : '/jobs', parameters: new URLSearchParams() };
+  const isShown = ({ name }: Column): boolean => flags.format !== 'table' || listedColumns.includes(name);
+  async function* narrowed(client: ApiClient): AsyncIterable<QueryResult> {
+    for await (const page of pages(client, request, true)) yield { ...page, columns: page.columns.filter(isShown) };
   }
-  return withClient(flags, (client) => printResult(pages(client), flags.format));
+  return withClient(flags, (client) => printResult(narrowed(client), flags.format));
 }
 
 function query(source: { q: string; language?: 'kql' }, args: string[], flags: QueryFlags): Promise<void> {

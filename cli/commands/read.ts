@@ -45,14 +45,17 @@ export function addReadCommands(program: Command): void {
     'sql <select> [name=value...]',
     'run one SELECT',
     `sql 'select count(*) from traces where message = $text' text=Done`,
-  ).action((text: string, args: string[], options: ReadOptions) =>
-    readResult(sqlRequest(text, toParameters(args)), options),
-  );
+  ).action((text: string, args: string[], options: ReadOptions) => {
+    const isOwn = (name: string) => sqlRouteParameters.has(name) && !new RegExp(`\\$${name}\\b`).test(text);
+    return readResult(statementRequest('/sql', text, args, isOwn), options);
+  });
   add('kql [query] [name=value...]', 'run one KQL query', `kql 'requests | summarize count() by resultCode' last=24h`)
     .option('--file <q.kql>', 'read the query from a file')
     .action(async (first: string | undefined, others: string[], options: ReadOptions & { file?: string }) => {
       const { text, args } = await kqlArguments(first, others, options.file);
-      return readResult(kqlRequest(text, toParameters(args)), options);
+      const isOwn = (name: string) =>
+        (sqlRouteParameters.has(name) || name === 'explain') && !declaresParameter(text, name);
+      return readResult(statementRequest('/kql', text, args, isOwn), options);
     });
 }
 
@@ -63,23 +66,12 @@ function mainColumns(tableName: string): string {
   return ['timestamp', ...own].join(',');
 }
 
-/** By POST, because a statement can be longer than a URL. */
-function sqlRequest(text: string, given: URLSearchParams): ReadRequest {
+/** By POST, because a statement can be longer than a URL. `isOwn` tells the route's parameters from the statement's. */
+function statementRequest(path: string, q: string, args: string[], isOwn: (name: string) => boolean): ReadRequest {
   const parameters = new URLSearchParams();
-  for (const [name, value] of given) {
-    const isOwn = sqlRouteParameters.has(name) && !new RegExp(`\\$${name}\\b`).test(text);
-    parameters.append(isOwn || name.startsWith('param.') ? name : `param.${name}`, value);
-  }
-  return { path: '/sql', method: 'POST', body: { q: text }, parameters, repeatable: true };
-}
-
-function kqlRequest(text: string, given: URLSearchParams): ReadRequest {
-  const parameters = new URLSearchParams();
-  for (const [name, value] of given) {
-    const isOwn = (sqlRouteParameters.has(name) || name === 'explain') && !declaresParameter(text, name);
-    parameters.append(isOwn || name.startsWith('param.') ? name : `param.${name}`, value);
-  }
-  return { path: '/kql', method: 'POST', body: { q: text }, parameters, repeatable: true };
+  for (const [name, value] of toParameters(args))
+    parameters.append(isOwn(name) || name.startsWith('param.') ? name : `param.${name}`, value);
+  return { path, method: 'POST', body: { q }, parameters, repeatable: true };
 }
 
 function listSavedQueries(options: ReadOptions): Promise<void> {

@@ -6,6 +6,7 @@ import { readSettings } from '../../shared/base/read-settings.js';
 import { keySettings } from '../gate.js';
 import { dataOption, wholeNumberFrom } from '../options.js';
 import { environmentWith, type ReadingFlags, withReadingOptions } from '../reading-options.js';
+import { withStore } from '../store.js';
 
 interface ServeFlags extends ReadingFlags {
   readonly data: string;
@@ -28,14 +29,10 @@ async function serve(folders: string[], flags: ServeFlags): Promise<void> {
   if (missing !== undefined)
     throw new BacksightError('no_such_folder', `${missing} is not a folder. For a file, use backsight ingest.`);
   const keys = readSettings(keySettings, process.env);
-  const [{ openEmbedded }, { runInBackground }, { startServer }] = await Promise.all([
-    import('../../shared/adapters/local/open.js'),
-    import('../../shared/adapters/local/background.js'),
-    import('../server.js'),
-  ]);
+  const { runInBackground } = await import('../../shared/adapters/local/background.js');
+  const { startServer } = await import('../server.js');
   const log = createLog((level, line) => console.error(`${new Date().toISOString()} ${level} ${line}`));
-  const app = await openEmbedded({ dataFolder: flags.data, folders, environment: environmentWith(flags), log });
-  try {
+  await withStore({ dataFolder: flags.data, folders, environment: environmentWith(flags), log }, async (app) => {
     const stopping = new AbortController();
     for (const signal of ['SIGINT', 'SIGTERM'] as const) process.once(signal, () => stopping.abort());
     const server = await startServer(app, { host: flags.host, port: flags.port, keys });
@@ -47,7 +44,5 @@ async function serve(folders: string[], flags: ServeFlags): Promise<void> {
     );
     await runInBackground(app, stopping.signal);
     await server.close();
-  } finally {
-    await app.close();
-  }
+  });
 }

@@ -24,7 +24,7 @@ function describe({ files, items, rejected, backlog, lagSeconds, lastReadAt, tri
   const { total, ...byState } = files;
   const states = Object.entries(byState).flatMap(([state, count]) => (count > 0 ? `${number(count)} ${state}` : []));
   const waiting = `${number(backlog.bytes)} bytes, the oldest waiting for ${number(lagSeconds)} s`;
-  const facts: [string, string][] = [
+  const rows: [string, string][] = [
     ['Files', number(total) + (states.length > 0 ? ` (${states.join(', ')})` : '')],
     ['Items read', number(items)],
     ['Rejected', number(rejected) + (rejected > 0 ? ' ("backsight status rejects" says why)' : '')],
@@ -35,6 +35,6 @@ function describe({ files, items, rejected, backlog, lagSeconds, lastReadAt, tri
     ),
     ...warnings.map(({ message }): [string, string] => ['Warning', message]),
   ];
-  const width = Math.max(...facts.map(([label]) => label.length));
-  return facts.map(([label, value]) => `${label.padEnd(width)}  ${value}`);
+  const width = Math.max(...rows.map(([label]) => label.length));
+  return rows.map(([label, value]) => `${label.padEnd(width)}  ${value}`);
 }

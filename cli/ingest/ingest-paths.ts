@@ -1,11 +1,13 @@
 import { statSync } from 'node:fs';
 import { sourcePath, sourcePrefix } from '../../shared/adapters/local/folder-source.js';
-import { type EmbeddedOptions, openEmbedded } from '../../shared/adapters/local/open.js';
+import type { EmbeddedOptions } from '../../shared/adapters/local/open.js';
+import type { App } from '../../shared/app/app.js';
 import type { Source, SourceFile } from '../../shared/ports/source.js';
+import { pagesUnder } from '../../shared/ports/source.js';
+import { totalSize } from '../../shared/store/lake/layout.js';
 import { counted } from '../output/counted.js';
 import { startProgress } from '../progress.js';
 import type { Report } from './file-report.js';
-import { totalSize } from './load-reader.js';
 import { restartFiles } from './read-again.js';
 import { readFiles } from './read-files.js';
 
@@ -20,53 +22,49 @@ const REJECTS_SHOWN = 10;
 
 /** Reads files and folders to their ends, and compacts. Problems go to standard error as they come. */
 export async function ingestPaths(
-  paths: readonly string[],
+  app: App,
+  paths: string[],
   options: EmbeddedOptions,
   again = false,
 ): Promise<IngestSummary> {
-  const app = await openEmbedded(options);
-  try {
-    const { files, missing } = await findFiles(app.source, paths);
-    await restartFiles(app, files, paths, again);
-    const summary = { files: files.length + missing.length, items: 0, rejected: 0, failedFiles: missing.length };
-    const progress = await startProgress(totalSize(files));
-    for (const path of missing) progress.warn(`${path}: there is no such file or folder.`);
+  const { files, missing } = await findFiles(app.source, paths);
+  await restartFiles(app, files, paths, again);
+  const summary = { files: files.length + missing.length, items: 0, rejected: 0, failedFiles: missing.length };
+  const progress = await startProgress(totalSize(files));
+  for (const path of missing) progress.warn(`${path}: there is no such file or folder.`);
 
-    let bytesDone = 0;
-    const other = { items: 0, firstPath: '' };
-    const report: Report = ({ path, bytes, items, otherEvents, rejects, failure }) => {
-      for (const { offset, reason } of rejects) {
-        if (++summary.rejected <= REJECTS_SHOWN) progress.warn(`${path}, byte ${offset}: rejected. ${reason}`);
-      }
-      if (failure !== undefined) {
-        summary.failedFiles++;
-        progress.warn(`${path}: ${failure}`);
-      }
-      summary.items += items;
-      other.items += otherEvents;
-      if (otherEvents > 0) other.firstPath ||= path;
-      bytesDone += bytes;
-      progress.update(bytesDone, counted(summary.items, 'item'));
-    };
-    try {
-      const { threads } = await readFiles(app, files, options, report);
-      if (other.items > 0) {
-        const advice = 'Records that name no table can be moved: ingest their file again with --table.';
-        progress.warn(
-          `${counted(other.items, 'item')} went to otherEvents, the first from ${other.firstPath}. ${advice}`,
-        );
-      }
-      progress.update(bytesDone, 'compacting');
-      await app.lake.compact({ force: true, lanes: threads });
-    } finally {
-      progress.stop();
+  let bytesDone = 0;
+  const other = { items: 0, firstPath: '' };
+  const report: Report = ({ path, bytes, items, otherEvents, rejects, failure }) => {
+    for (const { offset, reason } of rejects) {
+      if (++summary.rejected <= REJECTS_SHOWN) progress.warn(`${path}, byte ${offset}: rejected. ${reason}`);
     }
-    if (summary.rejected > REJECTS_SHOWN)
-      console.error('There are more rejects. backsight status rejects shows a sample of each reason.');
-    return summary;
+    if (failure !== undefined) {
+      summary.failedFiles++;
+      progress.warn(`${path}: ${failure}`);
+    }
+    summary.items += items;
+    other.items += otherEvents;
+    if (otherEvents > 0) other.firstPath ||= path;
+    bytesDone += bytes;
+    progress.update(bytesDone, counted(summary.items, 'item'));
+  };
+  try {
+    const { threads } = await readFiles(app, files, options, report);
+    if (other.items > 0) {
+      const advice = 'Records that name no table can be moved: ingest their file again with --table.';
+      progress.warn(
+        `${counted(other.items, 'item')} went to otherEvents, the first from ${other.firstPath}. ${advice}`,
+      );
+    }
+    progress.update(bytesDone, 'compacting');
+    await app.lake.compact({ force: true, lanes: threads });
   } finally {
-    await app.close();
+    progress.stop();
   }
+  if (summary.rejected > REJECTS_SHOWN)
+    console.error('There are more rejects. backsight status rejects shows a sample of each reason.');
+  return summary;
 }
 
 async function findFiles(
@@ -80,12 +78,8 @@ async function findFiles(
     if (file) {
       found.set(file.path, file);
     } else if (statSync(path, { throwIfNoEntry: false })?.isDirectory()) {
-      let cursor: string | undefined;
-      do {
-        const page = await source.list(sourcePrefix(path), cursor);
-        for (const each of page.files) found.set(each.path, each);
-        cursor = page.next;
-      } while (cursor !== undefined);
+      for await (const page of pagesUnder(source, sourcePrefix(path)))
+        for (const each of page) found.set(each.path, each);
     } else {
       missing.push(path);
     }

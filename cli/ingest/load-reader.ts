@@ -6,6 +6,7 @@ import { storeLoad } from '../../shared/ingest/bulk/store-load.js';
 import { ingestFile } from '../../shared/ingest/files/ingest-file.js';
 import { batchSmallFiles } from '../../shared/ingest/sweep/batches.js';
 import type { SourceFile } from '../../shared/ports/source.js';
+import { totalSize } from '../../shared/store/lake/layout.js';
 import { type FileReport, type Report, reportOfBytes, reportOfChunk } from './file-report.js';
 
 export interface ReadLoad {
@@ -54,10 +55,6 @@ export async function finishLoad(app: App, { drafted, files, heldReports }: Read
   const left = files.filter(({ path }) => !done.has(path));
   report(reportOfBytes('', -totalSize(left)));
   await ingestFiles(app, left, report);
-}
-
-export function totalSize(files: readonly SourceFile[]): number {
-  return files.reduce((sum, file) => sum + file.size, 0);
 }
 
 /** As the server reads them: into segments, with a checkpoint for each chunk. */

@@ -2,6 +2,7 @@
 
 import { BacksightError } from '../base/errors.js';
 import type { Content, ObjectStore, StoredObject } from '../ports/object-store.js';
+import { totalSize } from '../store/lake/layout.js';
 import type { JobContext } from './context.js';
 import { areaOf, type Job } from './job.js';
 import { findJob } from './job-store.js';
@@ -28,7 +29,7 @@ export async function removeParts(context: Pick<JobContext, 'objects'>, folder: 
 /** Throws at once if a part is missing, rather than in the middle of a download. */
 export async function openResult(context: Pick<JobContext, 'objects'>, job: Job): Promise<AsyncIterable<Buffer>> {
   const parts = await partsUnder(context, resultFolder(job));
-  if (parts.reduce((bytes, { size }) => bytes + size, 0) !== job.report?.bytes) throw resultGone();
+  if (totalSize(parts) !== job.report?.bytes) throw resultGone();
   return readParts(resultStore(context), parts);
 }
 

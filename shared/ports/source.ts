@@ -39,3 +39,13 @@ export class FileChangedError extends BacksightError {
     super('file_changed', 'The file was replaced or deleted while it was being read.', { status: 409 });
   }
 }
+
+/** Every file under a prefix, a page at a time. */
+export async function* pagesUnder(source: Source, prefix: string): AsyncIterable<SourceFile[]> {
+  let cursor: string | undefined;
+  do {
+    const page = await source.list(prefix, cursor);
+    yield page.files;
+    cursor = page.next;
+  } while (cursor !== undefined);
+}

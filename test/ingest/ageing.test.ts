@@ -39,7 +39,7 @@ it('costs as much after a month as in the first week, but for the listing of a f
 it('reads no entry more than twice when they do not all fit in memory', async () => {
   const { deployment, app } = await aged(10);
   const pass = new SweepPass(app, { listsEverything: true, mostHeldEntries: 100 });
-  const { rows } = await deployment.metered(() => pass.page('am-apptraces/', undefined));
+  const { rows } = await deployment.metered(async () => pass.consider((await app.source.list('am-apptraces/')).files));
   expect(rows).toBeLessThanOrEqual(2 * pass.report().files);
 });
 

@@ -1,14 +1,11 @@
 import pMap from 'p-map';
 import { hasSeveralDates } from '../../model/path-dates.js';
 import type { LedgerEntry } from '../../ports/ledger.js';
-import type { SourceFile, SourcePage } from '../../ports/source.js';
-import type { IngestContext } from '../context.js';
+import type { SourceFile } from '../../ports/source.js';
 import { type FileEntry, isDue } from '../files/file-entry.js';
 import type { Filing } from '../files/filing.js';
 import { MOST_BATCH_FILES } from './batches.js';
 import { type DueFile, enqueueFiles, type QueueContext } from './enqueue.js';
-
-type Context = QueueContext & Pick<IngestContext, 'source'>;
 
 type Entries = Map<string, LedgerEntry<FileEntry>>;
 
@@ -22,7 +19,7 @@ export interface SweepReport {
 
 /** Compares listed files with their entries, and reads no entry more than twice. */
 export class SweepPass {
-  readonly #context: Context;
+  readonly #context: QueueContext;
   readonly #listsEverything: boolean;
   readonly #gathers: boolean;
   readonly #gathered: DueFile[] = [];
@@ -35,7 +32,10 @@ export class SweepPass {
   readonly #errors: unknown[] = [];
 
   /** With `gathers`, due files wait for others to share a message with, and `queueGathered` must be called last. */
-  constructor(context: Context, { listsEverything = false, gathers = false, mostHeldEntries = MAX_HELD_ENTRIES } = {}) {
+  constructor(
+    context: QueueContext,
+    { listsEverything = false, gathers = false, mostHeldEntries = MAX_HELD_ENTRIES } = {},
+  ) {
     this.#roomForEntries = mostHeldEntries;
     this.#context = context;
     this.#listsEverything = listsEverything;
@@ -44,12 +44,6 @@ export class SweepPass {
 
   get hasFailed(): boolean {
     return this.#errors.length > 0;
-  }
-
-  async page(prefix: string, cursor: string | undefined): Promise<SourcePage> {
-    const page = await this.#context.source.list(prefix, cursor);
-    await this.consider(page.files);
-    return page;
   }
 
   /** Queues the files that are due. Returns those, and the ones that will be due later even if they do not change. */

@@ -1,5 +1,6 @@
 import { DAY, HOUR, SECOND } from '../../base/clock.js';
 import { folderDateOf, isWholeDate, ownDateOf, withFolderDate } from '../../model/path-dates.js';
+import { pagesUnder, type Source } from '../../ports/source.js';
 import type { IngestContext } from '../context.js';
 import { afterGroupsOf, isHubGroup } from '../files/filing.js';
 import { groupTotals } from '../status/file-groups.js';
@@ -40,7 +41,7 @@ export async function sweepBusy(context: Context): Promise<SweepReport> {
       withFolderDate(day, dateOf(now)),
       ...(now - writtenAt < BUSY ? [day] : []),
     ]);
-    for (const day of new Set(busy)) last.days.set(day, await listDay(sweep, day));
+    for (const day of new Set(busy)) last.days.set(day, await listDay(context.source, sweep, day));
   };
   for (const root of await exportRoots(context)) await sweep.deferError(() => visit(root));
   if (isWalkDue(context.sweepMemory.inboxCheckedAt ?? 0)) await sweep.deferError(() => retryHubBatches(context, sweep));
@@ -73,7 +74,7 @@ async function walk(
   const visit = async (prefix: string): Promise<void> => {
     const date = ownDateOf(prefix);
     if (isWholeDate(date) && !(await dated.holdsExport(prefix))) {
-      if (date >= oldestDate) found.days.set(prefix, await listDay(sweep, prefix));
+      if (date >= oldestDate) found.days.set(prefix, await listDay(source, sweep, prefix));
       return;
     }
     const { folders, files } = await source.browse(prefix);
@@ -87,14 +88,12 @@ async function walk(
 }
 
 /** Returns when the folder was last written. */
-async function listDay(sweep: SweepPass, prefix: string): Promise<number> {
+async function listDay(source: Source, sweep: SweepPass, prefix: string): Promise<number> {
   let writtenAt = 0;
-  let cursor: string | undefined;
-  do {
-    const { files, next } = await sweep.page(prefix, cursor);
+  for await (const files of pagesUnder(source, prefix)) {
+    await sweep.consider(files);
     writtenAt = Math.max(writtenAt, ...files.map((file) => file.modifiedAt));
-    cursor = next;
-  } while (cursor !== undefined);
+  }
   return writtenAt;
 }
 

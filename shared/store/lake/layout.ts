@@ -66,7 +66,7 @@ export function identityOf(file: StoredObject): string {
   return `${file.name} ${file.version}`;
 }
 
-export function totalSize(files: readonly StoredObject[]): number {
+export function totalSize(files: readonly { size: number }[]): number {
   return files.reduce((sum, file) => sum + file.size, 0);
 }
 
