@@ -3,7 +3,7 @@ import { type LedgerEntry, updateEntry } from '../../ports/ledger.js';
 import { partitions } from '../../store/partitions.js';
 import type { IngestContext } from '../context.js';
 import { REJECT_TEXT_BYTES } from '../formats/format.js';
-import { hidingPurged } from '../write/purged-text.js';
+import { coversText } from '../write/purged-text.js';
 import type { Origin } from './chunks.js';
 import type { Progress } from './file-entry.js';
 import { fileKeyOf } from './file-ledger.js';
@@ -40,7 +40,11 @@ export async function saveRejects(
       stored?.text === text ? undefined : reject,
     );
   };
-  await hidingPurged(context, path, rejects, (shown) => pMap(shown, save, { concurrency: 16 }));
+  if (rejects.length === 0) return;
+  await context.tombstones.retryOnNewPurge((tombstones) => {
+    const shown = rejects.map((reject) => (coversText(tombstones, reject.text, path) ? blanked(reject) : reject));
+    return pMap(shown, save, { concurrency: 16 });
+  });
 }
 
 /** Rejects are written before the checkpoint moves, so the file's progress decides which of them count. */
@@ -82,4 +86,9 @@ export async function removeRejects(context: Pick<IngestContext, 'ledger'>, path
 function keyOf({ path, reading, offset, part, isTail }: Reject): string {
   const place = `${String(offset).padStart(15, '0')}.${isTail ? 'tail' : String(part).padStart(7, '0')}`;
   return `${fileKeyOf(path)}.${reading}.${place}`;
+}
+
+/** The reject stays, without its content, so that its file's counts still add up. */
+export function blanked<T extends RejectedText>(reject: T): T {
+  return { ...reject, reason: 'The record was purged.', text: '' };
 }

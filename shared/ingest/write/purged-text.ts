@@ -5,8 +5,6 @@ import { touchesDay } from '../../base/time-range.js';
 import { parseIsoTimestamp } from '../../base/timestamp.js';
 import { folderDateOf, isWholeDate } from '../../model/path-dates.js';
 import { isWithin, type Tombstones } from '../../model/tombstones.js';
-import type { IngestContext } from '../context.js';
-import type { RejectedText } from '../files/rejects.js';
 
 const isoTimes = /\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d+)?(?:Z|[+-]\d\d:\d\d)?/g;
 const unescapedQuote = /"(?<=(?<!\\)(?:\\\\)*")/;
@@ -24,24 +22,6 @@ export function coversText(tombstones: Tombstones, text: string, path = ''): boo
     if (times.length > 0) return times.some((time) => isWithin(tombstone, time));
     return isWholeDate(date) && touchesDay(tombstone, date);
   });
-}
-
-/** The reject stays, without its content, so that its file's counts still add up. */
-export function blanked<T extends RejectedText>(reject: T): T {
-  return { ...reject, reason: 'The record was purged.', text: '' };
-}
-
-/** Calls `save` with the rejects of a file as they may be stored. */
-export async function hidingPurged(
-  context: Pick<IngestContext, 'tombstones'>,
-  path: string,
-  rejects: readonly RejectedText[],
-  save: (rejects: readonly RejectedText[]) => Promise<unknown>,
-): Promise<void> {
-  if (rejects.length === 0) return;
-  await context.tombstones.retryOnNewPurge((tombstones) =>
-    save(rejects.map((reject) => (coversText(tombstones, reject.text, path) ? blanked(reject) : reject))),
-  );
 }
 
 /** Whatever could be a whole JSON value or CSV cell. Only hashes of ids are known, so none can be searched for. */

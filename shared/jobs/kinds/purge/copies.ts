@@ -1,11 +1,11 @@
 /** The stages of a purge that remove what an item leaves elsewhere: in the inbox, as a reject, and in a query's result. */
 
 import pMap from 'p-map';
-import { type Reject, storedRejects } from '../../../ingest/files/rejects.js';
+import { blanked, type Reject, storedRejects } from '../../../ingest/files/rejects.js';
 import { inboxFilesAfter, inboxOf, saveInboxFile } from '../../../ingest/hub/inbox.js';
 import { parseInboxLine, toInboxLine } from '../../../ingest/hub/inbox-line.js';
 import { withoutPurged } from '../../../ingest/hub/purged-messages.js';
-import { blanked, coversText } from '../../../ingest/write/purged-text.js';
+import { coversText } from '../../../ingest/write/purged-text.js';
 import { updateEntry } from '../../../ports/ledger.js';
 import { partitions } from '../../../store/partitions.js';
 import { isFinished } from '../../job.js';
