@@ -5,9 +5,9 @@ import { endOfPast } from '../files/file-ledger.js';
 import { UNDATED } from '../files/filing.js';
 import { type GroupTotals, groupTotals } from '../status/file-groups.js';
 import { fileCountOf } from '../status/file-totals.js';
-import { dropDigest, hasDigest, keepDigest, startTallies, type Tallies, withFile } from './census.js';
 import { forgetDeletedFiles, KEEP_MISSING, type Search } from './deleted-files.js';
 import { backlogOf, type QueueContext } from './enqueue.js';
+import { dropDigest, type GroupCounts, hasDigest, keepDigest, startCounts, withFile } from './listing-digests.js';
 import { recheckUnreadFiles } from './recheck.js';
 import { SweepPass, type SweepReport } from './sweep-pass.js';
 
@@ -22,11 +22,11 @@ export interface FullSweep {
   cursor?: string;
   /** A listing failed, so the next sweep follows soon. */
   missedSome?: boolean;
-  /** Of the groups that the sweep has not finished with. */
-  tallies?: Tallies;
-  /** All roots have been listed, and the tallies are being gone through. */
+  /** The counts of the groups that the sweep has not finished with. Sweeps in progress are stored with this name. */
+  tallies?: GroupCounts;
+  /** All roots have been listed, and the counts are being gone through. */
   isListed?: boolean;
-  /** How far the search for deleted files has come in the first group that has a tally. */
+  /** How far the search for deleted files has come in the first group that has a count. */
   searchedTo?: string;
   /** A listing no longer matched its digest, so the roots are listed once more to find what has changed. */
   mustRepeat?: boolean;
@@ -51,7 +51,7 @@ export async function sweepAll(
   const place: FullSweep =
     stored && finishedAt === undefined
       ? stored.value
-      : { startedAt: context.clock(), tallies: await startTallies(context) };
+      : { startedAt: context.clock(), tallies: await startCounts(context) };
   const roots = (await context.source.roots()).toSorted();
   const reached = await advance({ context, pass, roots, deadline }, place);
   await context.ledger.put(
@@ -79,21 +79,21 @@ async function advance(slice: Slice, place: FullSweep): Promise<FullSweep> {
   place.isListed = true;
   place.missedSome ||= pass.hasFailed;
   const groups = await groupTotals(context);
-  if (!(await closeTallies(slice, place, groups))) return place;
+  if (!(await closeCounts(slice, place, groups))) return place;
   const { startedAt, missedSome, mustRepeat } = place;
-  if (mustRepeat && !missedSome) return advance(slice, { startedAt, tallies: await startTallies(context) });
+  if (mustRepeat && !missedSome) return advance(slice, { startedAt, tallies: await startCounts(context) });
   await pass.deferError(() => recheckUnreadFiles(context, groups));
   return { startedAt, missedSome, finishedAt: context.clock() };
 }
 
 /** False when the deadline came first. */
 async function listRoots({ context, pass, roots, deadline }: Slice, place: FullSweep): Promise<boolean> {
-  const { root: firstRoot = '', cursor: firstCursor, tallies = {} } = place;
+  const { root: firstRoot = '', cursor: firstCursor, tallies: counts = {} } = place;
   for (const root of roots.filter((each) => each >= firstRoot)) {
     place.root = root;
     place.cursor = root === firstRoot ? firstCursor : undefined;
     do {
-      place.cursor = await pass.deferError(() => tallyPage(context, pass, tallies, root, place.cursor));
+      place.cursor = await pass.deferError(() => countPage(context, pass, counts, root, place.cursor));
       if (place.cursor !== undefined && context.clock() >= deadline) return false;
     } while (place.cursor !== undefined);
   }
@@ -101,36 +101,36 @@ async function listRoots({ context, pass, roots, deadline }: Slice, place: FullS
 }
 
 /** Compares a page's files with their entries, unless their group has a digest. Returns the next page's cursor. */
-async function tallyPage(
+async function countPage(
   { source, files, settings }: Context,
   pass: SweepPass,
-  tallies: Tallies,
+  counts: GroupCounts,
   root: string,
   cursor: string | undefined,
 ): Promise<string | undefined> {
   const page = await source.list(root, cursor);
   const listed = await Promise.all(page.files.map(async (file) => ({ file, ...(await files.filingOf(file.path)) })));
-  const compared = listed.filter(({ group }) => !hasDigest(tallies[group])).map(({ file }) => file);
+  const compared = listed.filter(({ group }) => !hasDigest(counts[group])).map(({ file }) => file);
   const unsettled = await pass.consider(compared);
   pass.countPassedOver(listed.length - compared.length);
   for (const { file, group } of listed) {
-    const tally = tallies[group];
-    if (tally !== undefined) tallies[group] = withFile(tally, file, !unsettled.has(file), settings);
+    const count = counts[group];
+    if (count !== undefined) counts[group] = withFile(count, file, !unsettled.has(file), settings);
   }
   return page.next;
 }
 
 /** Keeps or drops each group's digest, and looks for deleted files where too few were listed. False at the deadline. */
-async function closeTallies(slice: Slice, place: FullSweep, groups: readonly GroupTotals[]): Promise<boolean> {
+async function closeCounts(slice: Slice, place: FullSweep, groups: readonly GroupTotals[]): Promise<boolean> {
   const { context, pass, roots, deadline } = slice;
-  const { tallies = {}, startedAt } = place;
+  const { tallies: counts = {}, startedAt } = place;
   for (const { name, totals, changingUntil } of groups) {
-    const tally = tallies[name];
-    if (hasDigest(tally) && tally !== 0) {
+    const count = counts[name];
+    if (hasDigest(count) && count !== 0) {
       await dropDigest(context, name);
       place.mustRepeat = true;
-    } else if (Array.isArray(tally)) {
-      const [digest, files, unsettled] = tally;
+    } else if (Array.isArray(count)) {
+      const [digest, files, unsettled] = count;
       // A recent day gains entries while the sweep goes on, so it says nothing that fewer files were listed.
       const isRecent = name !== UNDATED && name > endOfPast(startedAt);
       const isShort = files < fileCountOf(totals);
@@ -145,7 +145,7 @@ async function closeTallies(slice: Slice, place: FullSweep, groups: readonly Gro
       const until = isShort && (!search || after !== undefined) ? startedAt + KEEP_MISSING : search?.nextAt;
       if (unsettled === 0 && changingUntil < startedAt) await keepDigest(context, name, { digest, until }, startedAt);
     }
-    delete tallies[name];
+    delete counts[name];
   }
   return true;
 }

@@ -31,11 +31,11 @@ function atLeastEvery(seconds: number): number {
 /** The NCRONTAB expression that fires whenever a duty is due, and at no other time. */
 export function scheduleOf(timetable: Timetable): string {
   const periods = [...timetable.values()];
-  const marks = (unit: number): string =>
-    Array.from({ length: 60 }, (_, mark) => mark)
-      .filter((mark) => periods.some((period) => (mark * unit) % period === 0))
+  const ticks = (unit: number): string =>
+    Array.from({ length: 60 }, (_, tick) => tick)
+      .filter((tick) => periods.some((period) => (tick * unit) % period === 0))
       .join(',');
-  return Math.min(...periods) < MINUTE ? `${marks(SECOND)} * * * * *` : `0 ${marks(MINUTE)} * * * *`;
+  return Math.min(...periods) < MINUTE ? `${ticks(SECOND)} * * * * *` : `0 ${ticks(MINUTE)} * * * *`;
 }
 
 /** The turn of a duty that `time` lies in. As in a cron expression, turns count from the full minute or hour. */

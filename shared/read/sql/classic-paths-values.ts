@@ -22,7 +22,7 @@ const urlParts: Readonly<Record<string, string>> = {
 /** DuckDB's time to plan a statement grows with the square of this number, and is seconds here. */
 const MAX_VALUES = 1000;
 
-/** Undoes the flattening of `telemetry/classic-record.ts` in SQL, one path at a time. */
+/** Undoes the flattening of `model/shapes/classic-record.ts` in SQL, one path at a time. */
 export class ClassicValues {
   /** The flat columns that the expressions so far read. */
   readonly columns = new Set<string>();
@@ -155,8 +155,8 @@ export class ClassicValues {
   }
 
   #isClassic(): string {
-    const marks = ['/internal.data.documentVersion', '/context.data.samplingRate'];
-    return `(${marks.map((mark) => `json_exists(${this.#column('extra')}, '${mark}')`).join(' OR ')})`;
+    const pointers = ['/internal.data.documentVersion', '/context.data.samplingRate'];
+    return `(${pointers.map((pointer) => `json_exists(${this.#column('extra')}, '${pointer}')`).join(' OR ')})`;
   }
 
   #extra(path: Path, type: string): string {

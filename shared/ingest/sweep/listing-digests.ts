@@ -21,33 +21,33 @@ interface GroupRow extends Notice {
 
 /**
  * What a sweep has listed of a group so far. For a group with a digest it is the part of the digest that no file has
- * matched yet. Both forms are short, because a sweep that pauses stores all its tallies in one value.
+ * matched yet. Both forms are short, because a sweep that pauses stores all its counts in one value.
  */
-export type Tally = number | [digest: number, files: number, unsettled: number];
-export type Tallies = Record<string, Tally>;
+export type GroupCount = number | [digest: number, files: number, unsettled: number];
+export type GroupCounts = Record<string, GroupCount>;
 
-/** The tallies of so many groups fit a ledger value. Older groups are always compared with their entries. */
+/** The counts of so many groups fit a ledger value. Older groups are always compared with their entries. */
 const MOST_GROUPS = 9000;
 const DIGESTS = 2 ** 48;
 
-export async function startTallies({ ledger, clock }: Context): Promise<Tallies> {
-  const tallies: [string, Tally][] = [];
+export async function startCounts({ ledger, clock }: Context): Promise<GroupCounts> {
+  const counts: [string, GroupCount][] = [];
   for await (const { key, value } of ledger.list<GroupRow>(partitions.fileGroups)) {
     const { digest, until = Number.POSITIVE_INFINITY } = value.listing ?? {};
-    tallies.push([key, digest !== undefined && until > clock() ? digest : [0, 0, 0]]);
+    counts.push([key, digest !== undefined && until > clock() ? digest : [0, 0, 0]]);
   }
-  return Object.fromEntries(tallies.slice(-MOST_GROUPS));
+  return Object.fromEntries(counts.slice(-MOST_GROUPS));
 }
 
-export function hasDigest(tally: Tally | undefined): tally is number {
-  return typeof tally === 'number';
+export function hasDigest(count: GroupCount | undefined): count is number {
+  return typeof count === 'number';
 }
 
 /** Digests are summed, so the order of the files does not matter. A refusal's key holds all that can make a file due. */
-export function withFile(tally: Tally, file: SourceFile, isSettled: boolean, settings: Settings): Tally {
+export function withFile(count: GroupCount, file: SourceFile, isSettled: boolean, settings: Settings): GroupCount {
   const own = Number.parseInt(hash128(`${file.path} ${refusalKey(file, settings)}`).slice(0, 12), 16);
-  if (hasDigest(tally)) return (tally - own + DIGESTS) % DIGESTS;
-  const [digest, files, unsettled] = tally;
+  if (hasDigest(count)) return (count - own + DIGESTS) % DIGESTS;
+  const [digest, files, unsettled] = count;
   // An empty file has no entry, so it must not make up for one that was deleted.
   return [(digest + own) % DIGESTS, files + (file.size > 0 ? 1 : 0), unsettled + (isSettled ? 0 : 1)];
 }
