@@ -4,10 +4,10 @@ import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
-import { profileNames } from '../shared/cost/profiles.js';
+import { profileNames } from '../shared/model/cost/profiles.js';
 import { meterProfile } from './cost/meter.js';
 
-const METERED = 'shared/cost/metered.ts';
+const METERED = 'shared/model/cost/metered.ts';
 const PAGE = 'docs/cost.md';
 
 const { values } = parseArgs({ options: { 'whole-day': { type: 'boolean' }, 'page-only': { type: 'boolean' } } });

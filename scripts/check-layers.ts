@@ -7,7 +7,7 @@ const layers = [
   'base',
   'model',
   'sample',
-  'cost',
+
   'settings',
   'ports',
   'duckdb',

@@ -1,7 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import { CronExpressionParser } from 'cron-parser';
-import { billedSeconds } from '../../shared/cost/assumptions.js';
-import { noUsage, type Usage } from '../../shared/cost/usage.js';
+import { billedSeconds } from '../../shared/model/cost/assumptions.js';
+import { noUsage, type Usage } from '../../shared/model/cost/usage.js';
 import type { StorageAccount, StoragePorts } from '../../test/host/azurite.js';
 import { readRegistrations } from '../../test/host/registrations.js';
 import type { FunctionMetadata, RegisteredFunction, Settings, TypedData } from '../../test/host/types.js';

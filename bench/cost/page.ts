@@ -1,10 +1,10 @@
-import { assumptions } from '../../shared/cost/assumptions.js';
-import { azureMonitorBill, backfillOf, monthlyBill, type Workload } from '../../shared/cost/bill.js';
-import { dollars, duration, roughly } from '../../shared/cost/figures.js';
-import { metered } from '../../shared/cost/metered.js';
-import { PRICES_DATE, prices } from '../../shared/cost/prices.js';
-import { type CosmosPlan, type ProfileName, profileNames } from '../../shared/cost/profiles.js';
-import type { Usage } from '../../shared/cost/usage.js';
+import { assumptions } from '../../shared/model/cost/assumptions.js';
+import { azureMonitorBill, backfillOf, monthlyBill, type Workload } from '../../shared/model/cost/bill.js';
+import { dollars, duration, roughly } from '../../shared/model/cost/figures.js';
+import { metered } from '../../shared/model/cost/metered.js';
+import { PRICES_DATE, prices } from '../../shared/model/cost/prices.js';
+import { type CosmosPlan, type ProfileName, profileNames } from '../../shared/model/cost/profiles.js';
+import type { Usage } from '../../shared/model/cost/usage.js';
 
 type Rows = readonly (readonly string[])[];
 

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { DEFAULT_DAYS_KEPT, describeEstimate, estimateExport } from '../../shared/cost/estimate.js';
+import { DEFAULT_DAYS_KEPT, describeEstimate, estimateExport } from '../../shared/model/cost/estimate.js';
 import { wholeNumberFrom } from '../options.js';
 import { environmentWith, type ReadingFlags, withReadingOptions } from '../reading-options.js';
 

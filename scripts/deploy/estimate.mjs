@@ -12,7 +12,7 @@ import { lastDeployment } from './target.mjs';
 export const DEFAULT_CONTAINERS = 'appinsights,insights-logs-app*,am-app*';
 /** The Azure CLI lists a few thousand blobs a second, and holds them all in memory. */
 const MOST_BLOBS = 50_000;
-const MODEL = join(root, 'dist', 'shared', 'cost', 'estimate.js');
+const MODEL = join(root, 'dist', 'shared', 'model', 'cost', 'estimate.js');
 
 /**
  * Prints what the export would cost. It never stops a deployment: when it cannot tell, it says why.
@@ -32,7 +32,7 @@ export async function estimate(target) {
 /** @param {Target} target */
 async function describeCost(target) {
   if (!existsSync(MODEL)) throw new Error('The cost model is not built. Run npm install.');
-  /** @type {typeof import('../../shared/cost/estimate.js')} */
+  /** @type {typeof import('../../shared/model/cost/estimate.js')} */
   const { describeEstimate, estimateExport } = await import(pathToFileURL(MODEL).href);
   const containers = target.containers ?? parameterIn(target.parameters, 'containers') ?? DEFAULT_CONTAINERS;
   const listings = listExport(target, splitList(containers));

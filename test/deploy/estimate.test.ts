@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { describeEstimate, estimateExport } from '../../shared/cost/estimate.js';
+import { describeEstimate, estimateExport } from '../../shared/model/cost/estimate.js';
 import { happyAnswers, runDeploy } from './run-deploy.js';
 
 const FIRST_STAGE = 'deployment group create';

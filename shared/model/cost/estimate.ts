@@ -1,6 +1,6 @@
 // The deploy script loads this file's build where no package is installed, so nothing here may import one.
-import { DAY, HOUR } from '../base/clock.js';
-import { folderEndOf } from '../model/path-dates.js';
+import { DAY, HOUR } from '../../base/clock.js';
+import { folderEndOf } from '../path-dates.js';
 import { azureMonitorBill, backfillOf, meteredItemBytes, monthlyBill, type Workload } from './bill.js';
 import { dollars, duration, roughly } from './figures.js';
 import { MOST_INTERACTIVE_DAYS, PRICES_DATE } from './prices.js';

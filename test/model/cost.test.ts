@@ -4,10 +4,10 @@ import { withFigures } from '../../bench/cost/page.js';
 import { DEFAULT_CONTAINERS } from '../../scripts/deploy/estimate.mjs';
 import { PROFILES } from '../../scripts/deploy/options.mjs';
 import { DAY } from '../../shared/base/clock.js';
-import { billedSeconds } from '../../shared/cost/assumptions.js';
-import { azureMonitorBill, meteredItemBytes, monthlyBill } from '../../shared/cost/bill.js';
-import { estimateExport } from '../../shared/cost/estimate.js';
-import { profileNames, profileSettings } from '../../shared/cost/profiles.js';
+import { billedSeconds } from '../../shared/model/cost/assumptions.js';
+import { azureMonitorBill, meteredItemBytes, monthlyBill } from '../../shared/model/cost/bill.js';
+import { estimateExport } from '../../shared/model/cost/estimate.js';
+import { profileNames, profileSettings } from '../../shared/model/cost/profiles.js';
 
 const read = (path) => readFileSync(new URL(`../../${path}`, import.meta.url), 'utf8');
 const twoYearsOf = (itemsPerDay) => ({ itemsPerDay, daysKept: 730 });
