@@ -7,10 +7,6 @@ export interface TimeRange {
 const isoTime =
   /^(\d{4})-(\d\d)-(\d\d)(?:[Tt ](\d\d):(\d\d)(?::(\d\d)(?:[.,](\d+))?)?\s?(?:[Zz]|UTC|([+-])([01]\d|2[0-3])(?::?([0-5]\d))?)?)?$/;
 
-/** A fast path for the UTC times that Azure writes. It leaves out 29 February, whose validity depends on the year. */
-const monthAndDay = '(?:0[1-9]|1[0-2])-(?:0[1-9]|1\\d|2[0-8])|(?:0[13-9]|1[0-2])-(?:29|30)|(?:0[13578]|1[02])-31';
-const plainUtcTime = new RegExp(`^[12]\\d{3}-(?:${monthAndDay})T(?:[01]\\d|2[0-3]):[0-5]\\d:[0-5]\\d(?:\\.\\d+)?Z$`);
-
 export interface TimeParts {
   year: number;
   month: number;
@@ -25,7 +21,6 @@ export interface TimeParts {
 
 /** Reads an ISO 8601 date or time (UTC when it has no zone) as a canonical timestamp, cut to the microsecond. */
 export function parseIsoTimestamp(text: string): string | undefined {
-  if (plainUtcTime.test(text)) return `${text.slice(0, 19)}.${microseconds(text.slice(20, -1))}Z`;
   const match = isoTime.exec(text);
   if (!match) return undefined;
   const part = (index: number): number => Number(match[index] ?? 0);

@@ -1,20 +1,9 @@
-/** Writes bytes, because joining strings makes several kilobytes of garbage for each record. */
+/**
+ * Writes bytes, because joining strings makes several kilobytes of garbage for each record. With strings, `backsight
+ * ingest` takes about 6% more CPU time on diagnostic-settings files, whose records all need a hash.
+ */
 
 import type { Json } from '../base/json.js';
-import { writeUtf8 } from '../base/utf8.js';
-
-/** An object's `keys` in their own order, and its `members` in sorted order, each with the bytes before its value. */
-interface Layout {
-  readonly keys: readonly string[];
-  readonly members: readonly { readonly index: number; readonly opening: Uint8Array }[];
-}
-
-/**
- * An export's records have few layouts, so each is sorted once and cached, within these limits. That saves 4 to 5% of
- * the CPU time of `backsight ingest` on diagnostic-settings files, whose records all need a hash.
- */
-const remembered = { layoutsPerSize: 32, keyCharacters: 2000 };
-const layoutsBySize = new Map<number, Layout[]>();
 
 const QUOTE = 0x22;
 const BACKSLASH = 0x5c;
@@ -39,11 +28,10 @@ function writeValue(value: Json | undefined, start: number): number {
     for (const [index, element] of value.entries()) at = writeValue(element, index > 0 ? writeText(',', at) : at);
     return writeText(']', at);
   }
-  const values = Object.values(value);
   let at = writeText('{', start);
-  for (const { index, opening } of layoutOf(Object.keys(value)).members) {
-    reserve(at + opening.length).set(opening, at);
-    at = writeValue(values[index], at + opening.length);
+  for (const [index, key] of Object.keys(value).sort().entries()) {
+    at = writeText(':', writeString(key, index > 0 ? writeText(',', at) : at));
+    at = writeValue(value[key], at);
   }
   return writeText('}', at);
 }
@@ -63,25 +51,10 @@ function writeString(text: string, start: number): number {
 }
 
 function writeText(text: string, start: number): number {
-  return start + writeUtf8(reserve(start + 3 * text.length), text, start);
+  return start + reserve(start + 3 * text.length).write(text, start);
 }
 
 function reserve(length: number): Buffer {
   if (length > output.length) output = Buffer.concat([output], 2 * length);
   return output;
-}
-
-function layoutOf(keys: string[]): Layout {
-  const layouts = layoutsBySize.get(keys.length) ?? [];
-  const known = layouts.find((layout) => layout.keys.every((key, index) => key === keys[index]));
-  if (known) return known;
-  const members = keys
-    .map((key, index) => ({ key, index }))
-    .sort((a, b) => (a.key < b.key ? -1 : 1))
-    .map(({ key, index }, rank) => ({ index, opening: Buffer.from(`${rank ? ',' : ''}${JSON.stringify(key)}:`) }));
-  const layout = { keys, members };
-  if (keys.join().length <= remembered.keyCharacters) {
-    layoutsBySize.set(keys.length, [layout, ...layouts].slice(0, remembered.layoutsPerSize));
-  }
-  return layout;
 }

@@ -24,7 +24,10 @@ export interface Mapping {
   handle?: Handler;
 }
 
-/** Unknown keys join the tree, which saves building their paths for every record. These bound its growth. */
+/**
+ * Unknown keys join the tree, within these limits. Building their paths for every record would cost `backsight ingest`
+ * about 7% more CPU time on classic requests.
+ */
 const MAX_REMEMBERED_KEYS = 10_000;
 const MAX_REMEMBERED_PATH = 100;
 let rememberedKeys = 0;

@@ -1,5 +1,7 @@
 /** Turns rows into Parquet's leaf columns. */
+
 import type { Json } from '../../../base/json.js';
+import { timestampToMicros } from '../../../base/timestamp.js';
 import type { Item } from '../../../model/item.js';
 import type { Column, Table } from '../../../model/tables.js';
 import { type EncodedValues, type LeafType, LeafValues, type Scalar } from './leaf-values.js';
@@ -68,7 +70,12 @@ class PlainColumn implements ColumnWriter {
 
   constructor({ name, type }: Column) {
     this.#name = name;
-    this.#store = type === 'datetime' ? microsConverter() : elements[type] === json ? JSON.stringify : undefined;
+    this.#store =
+      type === 'datetime'
+        ? (time) => timestampToMicros(time as string)
+        : elements[type] === json
+          ? JSON.stringify
+          : undefined;
     this.#values = new LeafValues(elements[type].type);
   }
 
@@ -138,18 +145,4 @@ class MapColumn implements ColumnWriter {
     this.#value.definitions.add(definition === 2 ? 3 : definition, times);
     this.#repetitions.add(repetition, times);
   }
-}
-
-/** Neighbours mostly share their minute, which is then parsed once. */
-function microsConverter(): (value: Json) => bigint {
-  let minute = '-';
-  let minuteMicros = 0n;
-  return (value) => {
-    const timestamp = value as string;
-    if (!timestamp.startsWith(minute)) {
-      minute = timestamp.slice(0, 16);
-      minuteMicros = BigInt(Date.parse(`${minute}Z`)) * 1000n;
-    }
-    return minuteMicros + BigInt(Math.round(Number(timestamp.slice(17, -1)) * 1e6));
-  };
 }

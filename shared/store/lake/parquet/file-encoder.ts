@@ -84,13 +84,13 @@ export class FileEncoder {
   #writeChunk(out: ByteWriter, leaf: Leaf): ColumnChunk {
     const { path, type, values, definitions, repetitions } = leaf;
     const pages = pagesOf(leaf);
-    const pageBytes = lengthOf(pages.flatMap(({ pieces }) => pieces));
+    const pageBytes = pages.flatMap(({ pieces }) => pieces).reduce((sum, { length }) => sum + length, 0);
     const isCompressed = this.#codec.isWorthwhile(pageBytes, definitions.count);
     const start = out.offset;
     let dataStart = start;
     let headerBytes = 0;
     for (const { header, pieces } of pages) {
-      const bytes = joined(pieces);
+      const bytes = Buffer.concat(pieces);
       const stored = isCompressed ? this.#codec.compress(bytes) : bytes;
       dataStart = out.offset;
       writePageHeader(out, { ...header, uncompressed_page_size: bytes.length, compressed_page_size: stored.length });
@@ -134,22 +134,4 @@ function pagesOf({ values: { dictionary, pieces }, definitions, repetitions }: L
   if (!dictionary) return [data];
   const dictionary_page_header = { num_values: dictionary.count, encoding: 'PLAIN' } as const;
   return [{ header: { type: 'DICTIONARY_PAGE', dictionary_page_header }, pieces: dictionary.pieces }, data];
-}
-
-/** It is reused, because fresh memory for each page costs more than the copying. */
-let joinBuffer = Buffer.alloc(0);
-
-/** Valid until the next call. */
-function joined(pieces: readonly Uint8Array[]): Buffer {
-  if (joinBuffer.length < lengthOf(pieces)) joinBuffer = Buffer.allocUnsafe(2 * lengthOf(pieces));
-  let end = 0;
-  for (const piece of pieces) {
-    joinBuffer.set(piece, end);
-    end += piece.length;
-  }
-  return joinBuffer.subarray(0, end);
-}
-
-function lengthOf(pieces: readonly Uint8Array[]): number {
-  return pieces.reduce((sum, { length }) => sum + length, 0);
 }

@@ -1,5 +1,3 @@
-import { writeUtf8 } from '../../../base/utf8.js';
-
 /** Longer text is measured, because room for its worst case would leave much of a piece empty. */
 const LONG_TEXT = 4096;
 const LARGEST_PIECE = 256 * 1024;
@@ -17,7 +15,7 @@ export class PageBuffer {
 
   text(value: string): void {
     this.#reserve(4 + (value.length > LONG_TEXT ? Buffer.byteLength(value) : 3 * value.length));
-    const length = writeUtf8(this.#bytes, value, this.#length + 4);
+    const length = this.#bytes.write(value, this.#length + 4);
     this.#view.setUint32(this.#length, length, true);
     this.#length += 4 + length;
   }
