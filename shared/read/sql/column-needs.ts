@@ -1,21 +1,25 @@
 /** Which columns a statement can read. When in doubt it names more, never fewer. */
+
 import { tables } from '../../model/tables.js';
 import type { CheckedSql } from './guard.js';
-import { type Expression, fold, type TableRef } from './syntax-tree.js';
+import { type Expression, fold, type QueryNode, type TableRef } from './syntax-tree.js';
 
 /** The flat columns that are read through one mention of a table. Undefined: all of them. */
 export function columnsRead(sql: CheckedSql): Map<TableRef, string[] | undefined> {
-  const paths = sql.expressions.map(({ node }) => pathOf(node).map(fold));
-  const names = new Set([...paths.flat(), ...sql.relations.flatMap((each) => each.using_columns ?? []).map(fold)]);
-  // The last name of a path can be a table's: `select r from requests r` gives whole rows.
-  const lastNames = new Set(paths.map((path) => path.at(-1)));
+  const sortAliases = new Set(sql.queries.flatMap(aliasesSortedBy));
+  const paths = sql.expressions.filter(({ node }) => !sortAliases.has(node));
+  const used = [
+    ...paths.flatMap(({ node }) => pathOf(node)),
+    ...sql.relations.flatMap((each) => each.using_columns ?? []),
+  ];
+  const names = new Set(used.map(fold));
   const whole = new Set([
-    ...sql.expressions.filter(({ node }) => readsByPlace(node)).flatMap(({ query }) => membersOf(query?.from_table)),
+    ...paths.flatMap(({ node, within }) => rowsReadBy(node, within)),
     ...sql.relations.filter(usesEveryColumn).flatMap(membersOf),
   ]);
   return new Map(
     [...sql.tables].map(([relation, table]) => {
-      if (whole.has(relation) || lastNames.has(fold(relation.alias ?? table))) return [relation, undefined];
+      if (whole.has(relation)) return [relation, undefined];
       return [relation, tables[table].columns.map(({ name }) => name).filter((name) => names.has(fold(name)))];
     }),
   );
@@ -59,12 +63,26 @@ export function isSelected(sql: CheckedSql, name: string): boolean {
   return items.some((item) => fold(item.alias ?? item.column_names?.at(-1) ?? '') === fold(name));
 }
 
+/** In `SELECT count(*) AS requests FROM requests ORDER BY requests`, the last word is the alias and reads nothing. */
+function aliasesSortedBy({ select_list = [], modifiers = [] }: QueryNode): Expression[] {
+  const aliases = select_list.flatMap(({ alias }) => (alias === undefined ? [] : fold(alias)));
+  const terms = modifiers.flatMap(({ orders = [] }) => orders.map(({ expression }) => expression));
+  return terms.filter(({ column_names: names = [] }) => names.length === 1 && aliases.includes(fold(names.join())));
+}
+
 function pathOf(node: Expression): readonly string[] {
   return node.column_names ?? [node.catalog, node.schema, node.relation_name].filter((name) => name !== undefined);
 }
 
-function readsByPlace(node: Expression): boolean {
-  return node.class === 'POSITIONAL_REFERENCE' || (node.class === 'STAR' && node.relation_name === undefined);
+/** The relations of which an expression can read whole rows: by a star, a position, or as in `select r from requests r`. */
+function rowsReadBy(node: Expression, within: readonly QueryNode[]): TableRef[] {
+  const isByPlace =
+    node.class === 'POSITIONAL_REFERENCE' || (node.class === 'STAR' && node.relation_name === undefined);
+  if (isByPlace) return membersOf(within.at(-1)?.from_table);
+  const name = pathOf(node).at(-1);
+  if (name === undefined) return [];
+  const visible = within.flatMap((query) => membersOf(query.from_table));
+  return visible.filter(({ alias, table_name = '' }) => fold(alias ?? table_name) === fold(name));
 }
 
 function usesEveryColumn(relation: TableRef): boolean {

@@ -10,8 +10,8 @@ import { type Expression, fold, type QueryNode, type TableRef } from './syntax-t
 /** What a statement that passed the guard is made of. */
 export interface CheckedSql extends ParsedSql {
   readonly queries: readonly QueryNode[];
-  /** Each with the alias of the select-list item that it is part of, and the query that it stands in. */
-  readonly expressions: readonly { readonly node: Expression; readonly alias?: string; readonly query?: QueryNode }[];
+  /** Each with the alias of the select-list item that it is part of, and the queries around it, innermost last. */
+  readonly expressions: readonly ({ readonly node: Expression } & Omit<Scope, 'ctes'>)[];
   readonly relations: readonly TableRef[];
   /** The relations that are one of the eleven tables, and not a CTE of the same name. */
   readonly tables: ReadonlyMap<TableRef, TableName>;
@@ -20,7 +20,7 @@ export interface CheckedSql extends ParsedSql {
 interface Scope {
   readonly ctes: readonly string[];
   readonly alias?: string;
-  readonly query?: QueryNode;
+  readonly within: readonly QueryNode[];
 }
 
 const queryTypes = new Set(['SELECT_NODE', 'SET_OPERATION_NODE', 'RECURSIVE_CTE_NODE']);
@@ -61,15 +61,17 @@ export function checkSql(parsed: ParsedSql): CheckedSql {
   function visitQuery(query: QueryNode, outer: Scope): void {
     if (!queryTypes.has(query.type)) throw refuse('This kind of query cannot be run', {});
     queries.push(query);
+    const within = [...outer.within, query];
     // A CTE is known only after its own definition. Before that, its name could be one of the engine's views.
     let ctes = outer.ctes;
+
     for (const { key, value } of query.cte_map?.map ?? []) {
-      visit(value, { ctes });
+      visit(value, { ctes, within });
       ctes = [...ctes, fold(key)];
     }
-    if (query.from_table) visitRelation(query.from_table, { ctes, query });
-    visit(query.right, { ctes: query.cte_name === undefined ? ctes : [...ctes, fold(query.cte_name)] });
-    visitMembers(query, { ctes, query }, ['cte_map', 'from_table', 'right']);
+    if (query.from_table) visitRelation(query.from_table, { ctes, within });
+    visit(query.right, { ctes: query.cte_name === undefined ? ctes : [...ctes, fold(query.cte_name)], within });
+    visitMembers(query, { ctes, within }, ['cte_map', 'from_table', 'right']);
   }
 
   function visitRelation(relation: TableRef, scope: Scope): void {
@@ -92,15 +94,12 @@ export function checkSql(parsed: ParsedSql): CheckedSql {
       throw refuse(`The function ${quote(name)} is unknown or not allowed`, node, suggestion);
     }
     // The engine's own catalog has the functions that the size macros hide.
-    if (
-      name !== undefined &&
-      sizeMacroNames.includes(fold(name)) &&
-      fold(node.catalog ?? node.schema ?? '') === 'system'
-    ) {
+    const isSystem = fold(node.catalog ?? node.schema ?? '') === 'system';
+    if (name !== undefined && isSystem && sizeMacroNames.includes(fold(name))) {
       throw refuse(`Call ${quote(name)} without a catalog`, node);
     }
     const scope = { ...outer, alias: outer.alias ?? node.alias };
-    expressions.push({ node, alias: scope.alias, query: scope.query });
+    expressions.push({ node, alias: scope.alias, within: scope.within });
     visitMembers(node, scope);
   }
 
@@ -131,6 +130,6 @@ export function checkSql(parsed: ParsedSql): CheckedSql {
     });
   }
 
-  visitQuery(root, { ctes: [] });
+  visitQuery(root, { ctes: [], within: [] });
   return { ...parsed, queries, expressions, relations, tables };
 }

@@ -53,6 +53,7 @@ export interface QueryNode {
   readonly select_list?: readonly Expression[];
   readonly from_table?: TableRef;
   readonly where_clause?: Expression;
+  readonly modifiers?: readonly { readonly orders?: readonly { readonly expression: Expression }[] }[];
   readonly sample?: unknown;
   readonly right?: QueryNode;
 }

@@ -1,7 +1,9 @@
 import fc from 'fast-check';
 import { afterEach, expect, test, vi } from 'vitest';
 import { touchesDay } from '../../../shared/base/time-range.js';
-import { planSql } from '../../../shared/read/sql/plan-sql.js';
+import { listQueries } from '../../../shared/read/saved/library.js';
+import { columnsRead } from '../../../shared/read/sql/column-needs.js';
+import { guardSql, planSql } from '../../../shared/read/sql/plan-sql.js';
 import { sharedByFile } from '../../support/cleanup.js';
 import { makeItem } from '../../support/embedded.js';
 import { openSql } from './support.js';
@@ -66,6 +68,10 @@ test('only the columns that are named are read', async () => {
     ],
     'with a as (select url from requests) select * from a': [['url']],
     'select r.* from requests r join traces using (operation_Id)': [undefined, ['operation_Id']],
+    'select name, sum(itemCount) as requests from requests group by all order by Requests desc': [
+      ['itemCount', 'name'],
+    ],
+    'with a as (select count(*) as requests from requests) select requests from a': [[]],
     'select context.location.city from requests': [['client_City']],
   };
   for (const [text, columns] of Object.entries(cases)) {
@@ -101,11 +107,25 @@ async function openBoth() {
   };
 }
 
+test('no built-in query reads every column of a table', async () => {
+  const { app } = await emptyStore();
+  const { queries } = await listQueries(app);
+  expect(queries.length).toBeGreaterThan(5);
+  for (const { name, sql } of queries.filter((query) => query.language === 'sql')) {
+    expect.soft([...columnsRead(await guardSql(app, sql)).values()], name).not.toContain(undefined);
+  }
+});
+
 test('statements that invite a wrong shortcut give what the whole lake gives', async () => {
   const expectSame = await bothWays();
   const late = "> '2026-03-03 12:00'";
   const statements = [
     'select r from requests r',
+    'select (with a as (select r) from a) from requests r',
+    'select x from requests r, lateral (select r as x union all select r)',
+    'select name as requests from requests order by requests',
+    'select name from requests order by requests limit 3',
+    'select name as r, (select url from requests r order by r limit 1) from requests',
     'select (requests).to_json() from requests',
     'select #2, #6 from requests',
     "select columns('^na') from requests",
