@@ -20,7 +20,7 @@ export interface Codec {
 
 interface Page {
   readonly header: Omit<PageHeader, 'uncompressed_page_size' | 'compressed_page_size'>;
-  readonly pieces: readonly Uint8Array[];
+  readonly bytes: Uint8Array;
 }
 
 const MAGIC = Buffer.from('PAR1');
@@ -84,13 +84,12 @@ export class FileEncoder {
   #writeChunk(out: ByteWriter, leaf: Leaf): ColumnChunk {
     const { path, type, values, definitions, repetitions } = leaf;
     const pages = pagesOf(leaf);
-    const pageBytes = pages.flatMap(({ pieces }) => pieces).reduce((sum, { length }) => sum + length, 0);
+    const pageBytes = pages.reduce((sum, { bytes }) => sum + bytes.length, 0);
     const isCompressed = this.#codec.isWorthwhile(pageBytes, definitions.count);
     const start = out.offset;
     let dataStart = start;
     let headerBytes = 0;
-    for (const { header, pieces } of pages) {
-      const bytes = Buffer.concat(pieces);
+    for (const { header, bytes } of pages) {
       const stored = isCompressed ? this.#codec.compress(bytes) : bytes;
       dataStart = out.offset;
       writePageHeader(out, { ...header, uncompressed_page_size: bytes.length, compressed_page_size: stored.length });
@@ -120,7 +119,7 @@ export class FileEncoder {
 }
 
 /** The leaf's dictionary page, if it has one, and its data page. */
-function pagesOf({ values: { dictionary, pieces }, definitions, repetitions }: Leaf): Page[] {
+function pagesOf({ values: { dictionary, bytes }, definitions, repetitions }: Leaf): Page[] {
   const data_page_header = {
     num_values: definitions.count,
     encoding: dictionary ? 'RLE_DICTIONARY' : 'PLAIN',
@@ -129,9 +128,9 @@ function pagesOf({ values: { dictionary, pieces }, definitions, repetitions }: L
   } as const;
   const data: Page = {
     header: { type: 'DATA_PAGE', data_page_header },
-    pieces: [...(repetitions ? [repetitions] : []), definitions.bytes, ...pieces],
+    bytes: Buffer.concat([...(repetitions ? [repetitions] : []), definitions.bytes, bytes]),
   };
   if (!dictionary) return [data];
   const dictionary_page_header = { num_values: dictionary.count, encoding: 'PLAIN' } as const;
-  return [{ header: { type: 'DICTIONARY_PAGE', dictionary_page_header }, pieces: dictionary.pieces }, data];
+  return [{ header: { type: 'DICTIONARY_PAGE', dictionary_page_header }, bytes: dictionary.bytes }, data];
 }

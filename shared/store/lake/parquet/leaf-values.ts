@@ -1,13 +1,13 @@
-import { PageBuffer } from './page-buffer.js';
+import { PageWriter } from './page-writer.js';
 
 export type Scalar = string | number | bigint | boolean;
 export type LeafType = 'BYTE_ARRAY' | 'INT64' | 'DOUBLE' | 'BOOLEAN';
 
 export interface EncodedValues {
   readonly count: number;
-  /** When present, `pieces` holds indexes into it. */
-  readonly dictionary?: { readonly count: number; readonly pieces: readonly Uint8Array[] };
-  readonly pieces: readonly Uint8Array[];
+  /** When present, `bytes` holds indexes into it. */
+  readonly dictionary?: { readonly count: number; readonly bytes: Uint8Array };
+  readonly bytes: Uint8Array;
   /** Of integers and times. */
   readonly bounds?: { readonly min: bigint; readonly max: bigint };
 }
@@ -24,12 +24,11 @@ export class LeafValues {
   readonly type: LeafType;
   /** The size of the values without a dictionary, which is what a reader may have to hold. */
   plainBytes = 0;
-  readonly #plain = new PageBuffer();
+  readonly #plain = new PageWriter(256);
   #count = 0;
   #dictionary: Map<Scalar, number> | undefined;
   #indexes = new Uint16Array(32);
-  #previous: Scalar | undefined;
-  #previousIndex = 0;
+
   #bounds: { min: number | bigint; max: number | bigint } | undefined;
 
   constructor(type: LeafType) {
@@ -45,16 +44,13 @@ export class LeafValues {
       this.#write(value);
       return;
     }
-    if (value !== this.#previous) {
-      this.#previous = value;
-      this.#previousIndex = dictionary.get(value) ?? dictionary.set(value, dictionary.size).size - 1;
-    }
+
     if (this.#count === this.#indexes.length) {
       const larger = new Uint16Array(4 * this.#count);
       larger.set(this.#indexes);
       this.#indexes = larger;
     }
-    this.#indexes[this.#count++] = this.#previousIndex;
+    this.#indexes[this.#count++] = dictionary.get(value) ?? dictionary.set(value, dictionary.size).size - 1;
     if (this.#count % DICTIONARY_TRIAL > 0) return;
     if (dictionary.size > Math.min(DICTIONARY_TRIAL / 2 + this.#count / 4, MAX_DICTIONARY)) this.#dropDictionary();
   }
@@ -65,23 +61,22 @@ export class LeafValues {
     if (this.#dictionary?.size === count) this.#dropDictionary();
     const dictionary = this.#dictionary;
     for (const value of dictionary?.keys() ?? []) this.#write(value);
-    const plain = this.#plain.pieces;
+    const plain = this.#plain.getBytes();
     const bounds = this.#bounds && { min: BigInt(this.#bounds.min), max: BigInt(this.#bounds.max) };
-    if (!dictionary)
-      return { count, bounds, pieces: this.type === 'BOOLEAN' ? [packBits(Buffer.concat(plain))] : plain };
-    const pieces = encodeIndexes(this.#indexes.subarray(0, count), dictionary.size);
-    return { count, bounds, pieces, dictionary: { count: dictionary.size, pieces: plain } };
+    if (!dictionary) return { count, bounds, bytes: this.type === 'BOOLEAN' ? packBits(plain) : plain };
+    const bytes = encodeIndexes(this.#indexes.subarray(0, count), dictionary.size);
+    return { count, bounds, bytes, dictionary: { count: dictionary.size, bytes: plain } };
   }
 
   #write(value: Scalar): void {
     if (typeof value === 'string') {
-      this.#plain.text(value);
+      this.#plain.appendText(value);
     } else if (typeof value === 'boolean') {
-      this.#plain.byte(Number(value));
+      this.#plain.appendUint8(Number(value));
     } else if (this.type === 'DOUBLE') {
-      this.#plain.double(value as number);
+      this.#plain.appendFloat64(value as number);
     } else {
-      this.#plain.integer(value);
+      this.#plain.appendInt64(BigInt(value));
       this.#bounds ??= { min: value, max: value };
       if (value < this.#bounds.min) this.#bounds.min = value;
       if (value > this.#bounds.max) this.#bounds.max = value;
@@ -96,23 +91,24 @@ export class LeafValues {
 }
 
 /** Their width in bits, then one run. Whole bytes are quick to write and to read, and compress well. */
-function encodeIndexes(indexes: Uint16Array, dictionarySize: number): Uint8Array[] {
-  const head = new PageBuffer();
+function encodeIndexes(indexes: Uint16Array, dictionarySize: number): Uint8Array {
+  const out = new PageWriter(16);
   const width = dictionarySize > 256 ? 2 : 1;
-  head.byte(8 * width);
+  out.appendUint8(8 * width);
   if (dictionarySize === 1) {
-    head.varint(2 * indexes.length);
-    head.byte(0);
-    return head.pieces;
+    out.appendVarInt(2 * indexes.length);
+    out.appendUint8(0);
+    return out.getBytes();
   }
   const groups = Math.ceil(indexes.length / 8);
-  head.varint(2 * groups + 1);
+  out.appendVarInt(2 * groups + 1);
   const padded = new (width === 2 ? Uint16Array : Uint8Array)(8 * groups);
   padded.set(indexes);
-  return [...head.pieces, new Uint8Array(padded.buffer)];
+  out.appendBuffer(padded.buffer);
+  return out.getBytes();
 }
 
-function packBits(flags: Buffer): Buffer {
+function packBits(flags: Uint8Array): Buffer {
   const bits = Buffer.alloc(Math.ceil(flags.length / 8));
   flags.forEach((flag, index) => {
     bits[index >> 3] = (bits[index >> 3] as number) | (flag << (index & 7));

@@ -1,8 +1,8 @@
-import { PageBuffer } from './page-buffer.js';
+import { PageWriter } from './page-writer.js';
 
 /** Repetition or definition levels, which say where nulls stand and rows begin. They are run-length encoded. */
 export class Levels {
-  readonly #runs = new PageBuffer();
+  readonly #runs = new PageWriter(16);
   #level = 0;
   #runLength = 0;
   #countBefore = 0;
@@ -18,16 +18,16 @@ export class Levels {
   /** Their number, and their bytes after the length of those. */
   finish(): { count: number; bytes: Buffer } {
     this.#endRun();
-    const runs = Buffer.concat(this.#runs.pieces);
+    const runs = this.#runs.getBytes();
     const bytes = Buffer.allocUnsafe(4 + runs.length);
-    runs.copy(bytes, bytes.writeUInt32LE(runs.length));
+    bytes.set(runs, bytes.writeUInt32LE(runs.length));
     return { count: this.#countBefore, bytes };
   }
 
   #endRun(): void {
     if (this.#runLength === 0) return;
-    this.#runs.varint(2 * this.#runLength);
-    this.#runs.byte(this.#level);
+    this.#runs.appendVarInt(2 * this.#runLength);
+    this.#runs.appendUint8(this.#level);
     this.#countBefore += this.#runLength;
     this.#runLength = 0;
   }
