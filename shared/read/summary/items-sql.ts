@@ -17,7 +17,7 @@ export interface Measure {
   readonly metric: Metric;
   /** The column of `items` that is measured. */
   readonly value: string;
-  readonly mayBeNull: boolean;
+
   /** Its column in the output. */
   readonly alias: string;
 }

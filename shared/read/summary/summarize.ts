@@ -5,7 +5,6 @@ import type { Engine } from '../../engine/engine.js';
 import type { QuerySession, ReadOptions } from '../../engine/needs.js';
 import { filterColumns, narrowRange } from '../../model/filter.js';
 import type { Row, RowSet } from '../../model/result.js';
-import type { Table } from '../../model/tables.js';
 import { type Bin, binsBetween } from './bins.js';
 import { percentOf } from './metrics.js';
 import type { SummaryRequest } from './request.js';
@@ -32,8 +31,8 @@ export async function summarize(engine: Engine, request: SummaryRequest, options
     const bins = binning && (fixedBins ?? (await binsOfItems(session, request, asked)));
     if (bins?.length === 0) return [];
     const sampled = await mayBeSampled(session, request);
-    const neverNull = await columnsWithoutNulls(session, request);
-    const { rows } = await session.query(summaryStatement(request, { range, bins, sampled, neverNull }));
+
+    const { rows } = await session.query(summaryStatement(request, { range, bins, sampled }));
     return rows.map((row) => nameColumns(row, request, bins));
   };
   const rows = await engine.read([need], read, options);
@@ -42,14 +41,8 @@ export async function summarize(engine: Engine, request: SummaryRequest, options
 
 function columnsRead({ by, metrics, filter, binning }: SummaryRequest): string[] {
   const fields = [...by, ...metrics.flatMap(({ field }) => field ?? [])];
-  return [
-    ...new Set([
-      ...(binning ? ['timestamp'] : []),
-      'itemCount',
-      ...fields.map(({ column }) => column),
-      ...filterColumns(filter),
-    ]),
-  ];
+  const own = [...(binning ? ['timestamp'] : []), 'itemCount', ...fields.map(({ column }) => column)];
+  return [...new Set([...own, ...filterColumns(filter)])];
 }
 
 /** The first window reaches back before `from`. */
@@ -78,21 +71,7 @@ async function binsOfItems(session: QuerySession, request: SummaryRequest, asked
 /** Percentiles can be twice as fast without weights, so it pays to check `itemCount` first. */
 async function mayBeSampled(session: QuerySession, { table, binning, metrics }: SummaryRequest): Promise<boolean> {
   if (binning?.window || !metrics.some(percentOf)) return true;
-  return hasRow(session, table, '"itemCount" > 1');
-}
-
-/** A mean is faster over a column without nulls, and the files' footers tell which columns have none. */
-async function columnsWithoutNulls(session: QuerySession, { table, metrics }: SummaryRequest): Promise<Set<string>> {
-  const names = new Set<string>();
-  for (const { kind, field } of metrics) {
-    if (kind !== 'avg' || !field || field.key !== undefined) continue;
-    if (!(await hasRow(session, table, `${quoteName(field.column)} IS NULL`))) names.add(field.name);
-  }
-  return names;
-}
-
-async function hasRow(session: QuerySession, table: Table, condition: string): Promise<boolean> {
-  const text = `SELECT 1 FROM ${quoteName(table.name)} WHERE ${condition} LIMIT 1`;
+  const text = `SELECT 1 FROM ${quoteName(table.name)} WHERE "itemCount" > 1 LIMIT 1`;
   return (await session.cachedQuery({ text })).rows.length > 0;
 }
 

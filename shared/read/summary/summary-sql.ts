@@ -15,8 +15,6 @@ export interface SummaryPlan {
   /** At least one when the request has bins. */
   readonly bins?: readonly Bin[];
   readonly sampled: boolean;
-  /** Fields that every item is known to have. */
-  readonly neverNull: ReadonlySet<string>;
 }
 
 /**
@@ -25,7 +23,7 @@ export interface SummaryPlan {
  */
 export function summaryStatement(request: SummaryRequest, plan: SummaryPlan): Statement {
   const sql = new DuckDbCompiler();
-  const { values, measures } = measuresOf(request.metrics, plan, sql);
+  const { values, measures } = measuresOf(request.metrics, sql);
   const groups = request.by.map((_, index) => `group${index}`);
   const keys = plan.bins ? ['bin', ...groups] : groups;
   const windowed = request.binning?.window !== undefined;
@@ -68,7 +66,7 @@ function selection({ table, filter }: SummaryRequest, range: TimeRange, sql: Duc
 /** Metrics of the same input share its column. */
 function measuresOf(
   metrics: readonly Metric[],
-  { neverNull }: SummaryPlan,
+
   sql: DuckDbCompiler,
 ): { values: string[]; measures: Measure[] } {
   const values: string[] = [];
@@ -84,12 +82,7 @@ function measuresOf(
     values.push(`${asNumber ? sql.number(field) : sql.field(field)} AS ${column}`);
     return column;
   };
-  const measures = metrics.map((metric, index) => ({
-    metric,
-    value: columnOf(metric),
-    alias: `metric${index}`,
-    mayBeNull: !metric.field || !neverNull.has(metric.field.name),
-  }));
+  const measures = metrics.map((metric, index) => ({ metric, value: columnOf(metric), alias: `metric${index}` }));
   return { values, measures };
 }
 

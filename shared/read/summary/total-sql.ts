@@ -37,7 +37,7 @@ export function totalColumns(measures: readonly Measure[]): TotalColumns {
 }
 
 /** `fsum` compensates for rounding, so the order in which files are read hardly shows in the last digits. */
-function totalOf({ metric, value, mayBeNull, alias }: Measure): Total {
+function totalOf({ metric, value, alias }: Measure): Total {
   const part = (aggregate: string, join: string, name = alias): Part => ({ name, aggregate, join });
   const weightedSum = part(`fsum(${value}::DOUBLE * weight)`, 'fsum');
   switch (metric.kind) {
@@ -48,7 +48,7 @@ function totalOf({ metric, value, mayBeNull, alias }: Measure): Total {
     case 'sum':
       return { alias, parts: [weightedSum] };
     case 'avg': {
-      const weight = mayBeNull ? `CASE WHEN ${value} IS NOT NULL THEN weight END` : 'weight';
+      const weight = `CASE WHEN ${value} IS NOT NULL THEN weight END`;
       return { alias, parts: [weightedSum, part(`sum(${weight})`, 'sum', `${alias}_weight`)] };
     }
     default:
