@@ -1,4 +1,5 @@
 import type { Item } from '../model/item.js';
+import { tableOf } from '../model/item.js';
 import { inferType } from '../model/schema/infer-type.js';
 import { KnownShapes } from '../model/schema/known-shapes.js';
 import { isStructType } from '../model/schema/spark-type.js';
@@ -14,47 +15,34 @@ class TableMemory {
   savedRevision = 0;
 }
 
-type Memory = Record<TableName, TableMemory>;
-
-/** Notes the shape of the records of one chunk. All observers of a catalog share what they have learnt. */
-export class SchemaObserver {
-  readonly tables = new Set<TableName>();
-  readonly #memory: Memory;
-
-  constructor(memory: Memory) {
-    this.#memory = memory;
-  }
-
-  /** `sourceText` is the record's own JSON text. A row of a CSV file has none. */
-  observe(table: TableName, item: Item, sourceText: string | undefined): void {
-    this.tables.add(table);
-    const { seen, shapes } = this.#memory[table];
-    for (const key in item.customDimensions) seen.addKey('customDimensions', key);
-    for (const key in item.customMeasurements) seen.addKey('customMeasurements', key);
-    if (sourceText === undefined || shapes.covers(seen.tree, sourceText)) return;
-    const type = inferType(sourceText);
-    if (isStructType(type)) seen.addRecord(type);
-    // Valid JSON is unreadable only when it is nested too deeply.
-    else if (type === undefined) seen.markCapped('tree');
-  }
-}
-
 /** The shapes of each table's source records and its custom keys, merged from all instances in the ledger. */
 export class SchemaCatalog {
   readonly #ledger: Ledger;
-  readonly #memory = Object.fromEntries(tableNames.map((name) => [name, new TableMemory()])) as Memory;
+  readonly #memory = Object.fromEntries(tableNames.map((name) => [name, new TableMemory()])) as Record<
+    TableName,
+    TableMemory
+  >;
 
   constructor(ledger: Ledger) {
     this.#ledger = ledger;
   }
 
-  observer(): SchemaObserver {
-    return new SchemaObserver(this.#memory);
+  /** Notes a record's shape in memory. `sourceText` is its own JSON text. A row of a CSV file has none. */
+  observe(item: Item, sourceText: string | undefined): void {
+    const { seen, shapes } = this.#memory[tableOf(item).name];
+    for (const key in item.customDimensions) seen.addKey('customDimensions', key);
+    for (const key in item.customMeasurements) seen.addKey('customMeasurements', key);
+    if (sourceText === undefined || shapes.covers(seen.tree, sourceText)) return;
+
+    const type = inferType(sourceText);
+    if (isStructType(type)) seen.addRecord(type);
+    // Valid JSON is unreadable only when it is nested too deeply.
+    else if (type === undefined) seen.markCapped('tree');
   }
 
-  /** Resolves once the ledger holds all that `observer` saw. It makes no call when nothing is new. */
-  async save(observer: SchemaObserver): Promise<void> {
-    for (const table of observer.tables) {
+  /** Resolves once the ledger holds all that this process has observed. It makes no call when nothing is new. */
+  async save(): Promise<void> {
+    for (const table of tableNames) {
       const memory = this.#memory[table];
       const { revision } = memory.seen;
       if (revision === memory.savedRevision) continue;

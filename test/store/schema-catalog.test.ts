@@ -10,15 +10,10 @@ const keysUpTo = (count, prefix = 'k') =>
   Object.fromEntries(Array.from({ length: count }, (_, i) => [prefix + i, '1']));
 
 function learn(app, records, fields = {}) {
-  const observer = app.catalog.observer();
   for (const record of records) {
-    observer.observe(
-      'traces',
-      makeItem('traces', fields),
-      typeof record === 'object' ? JSON.stringify(record) : record,
-    );
+    app.catalog.observe(makeItem('traces', fields), typeof record === 'object' ? JSON.stringify(record) : record);
   }
-  return app.catalog.save(observer);
+  return app.catalog.save();
 }
 
 const rootsOf = async (app) => [...(await app.catalog.read('traces')).tree.fields.keys()].sort();
@@ -69,7 +64,7 @@ test('what a failed write did not store is saved with the next chunk', async () 
 
 test('a chunk saves what it saw, even when an unfinished chunk saw it first', async () => {
   const app = await openTestApp();
-  app.catalog.observer().observe('traces', makeItem('traces'), '{"a":1}');
+  app.catalog.observe(makeItem('traces'), '{"a":1}');
   await learn(app, [{ a: 1 }]);
   expect(await rootsOf(app)).toEqual(['a']);
 });

@@ -6,7 +6,7 @@ import type { TableBasis } from '../../model/item-builder.js';
 import { AmbiguousRecordError, limits, RecordError } from '../../model/limits.js';
 import { classicAppOf } from '../../model/shapes/classic-record.js';
 import { findTable, type TableName } from '../../model/tables.js';
-import type { SchemaObserver } from '../../store/schema-catalog.js';
+import type { SchemaCatalog } from '../../store/schema-catalog.js';
 import type { IngestContext } from '../context.js';
 import { detectFormat } from '../formats/detect.js';
 import {
@@ -46,7 +46,7 @@ export interface Chunk {
   /** By the index of the item. */
   readonly origins: Origin[];
   readonly rejects: RejectedText[];
-  readonly schema: SchemaObserver;
+
   /** `<shape> <app>` for each app and way of exporting it. */
   readonly routes: Set<string>;
   /** The items whose records do not name their table, and which an earlier reading may have put in another. */
@@ -77,7 +77,7 @@ export async function* readChunks(
     items: [],
     origins: [],
     rejects: [],
-    schema: context.catalog.observer(),
+
     routes: new Set(),
     unnamed: [],
     otherEvents: 0,
@@ -120,7 +120,7 @@ export async function* readChunks(
             ? { ...entry, item: withPartition(entry.item, path, context.version1HubIdsUntil) }
             : entry;
         const refuses = format.onAmbiguity === 'refuse' || (format.onAmbiguity === 'refuse-if-first' && !hasItems);
-        addEntry(chunk, identified, origin, itemizer, refuses);
+        addEntry(chunk, identified, origin, { itemizer, catalog: context.catalog, refuses });
         hasItems ||= chunk.items.length > 0;
       }
     }
@@ -132,8 +132,7 @@ function addEntry(
   chunk: Chunk,
   entry: Exclude<Entry, TailEntry>,
   origin: Origin,
-  itemizer: Itemizer,
-  refusesAmbiguity: boolean,
+  { itemizer, catalog, refuses }: { itemizer: Itemizer; catalog: SchemaCatalog; refuses: boolean },
 ): void {
   const length = entry.end - entry.start;
   if (entry.kind === 'reject') {
@@ -142,7 +141,7 @@ function addEntry(
   }
   const read = tryItemOf(entry, itemizer);
   if (read instanceof AmbiguousRecordError) {
-    if (refusesAmbiguity) throw new FileRefusedError(read.code, read.message);
+    if (refuses) throw new FileRefusedError(read.code, read.message);
     // This has the file read again once a table is given.
     if (read.code === 'unknown_table') chunk.assumedTable = 'otherEvents';
   }
@@ -157,7 +156,7 @@ function addEntry(
   if (basis === 'assumption') chunk.assumedTable = tableOf(item).name;
   chunk.items.push(item);
   chunk.origins.push(origin);
-  chunk.schema.observe(tableOf(item).name, item, entry.kind === 'record' ? entry.text : undefined);
+  catalog.observe(item, entry.kind === 'record' ? entry.text : undefined);
   const shape = entry.kind === 'record' ? shapeOf(entry.record).exportOf(entry.record) : undefined;
   if (shape && item.appName && item.itemType !== 'otherEvent') chunk.routes.add(`${shape} ${item.appName}`);
 }

@@ -112,7 +112,7 @@ export class FileReading {
     const tailRejects = this.#tailRejects(chunk, before);
     const { sample, counts } = sampleRejects(rejects, before.rejectedByKind);
     await saveRejects(this.#context, path, before.reading, [...sample, ...tailRejects]);
-    await this.#context.catalog.save(chunk.schema);
+    await this.#context.catalog.save();
 
     const { generation, version, size } = this.#file;
     const after: Progress = {

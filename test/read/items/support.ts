@@ -5,7 +5,6 @@ import { silentLog } from '../../../shared/base/log.js';
 import { createApi } from '../../../shared/http/api.js';
 import { routeGroups } from '../../../shared/http/routes/index.js';
 import { storeItems } from '../../../shared/ingest/write/store-items.js';
-import { tableOf } from '../../../shared/model/item.js';
 import { startCosmosEmulator } from '../../host/cosmos-emulator.js';
 
 /** The Cosmos DB emulator alone, for tests that need no storage account. */
@@ -20,9 +19,8 @@ export function useCosmos() {
 
 /** Stores items as ingestion does, custom keys included. */
 export async function store(app, items) {
-  const observer = app.catalog.observer();
-  for (const item of items) observer.observe(tableOf(item).name, item, undefined);
-  await app.catalog.save(observer);
+  for (const item of items) app.catalog.observe(item, undefined);
+  await app.catalog.save();
   await storeItems(app, items);
 }
 
