@@ -2,7 +2,7 @@ import { type Command, Option } from 'commander';
 import { BacksightError } from '../../shared/base/errors.js';
 import type { Row, RowSet } from '../../shared/model/result.js';
 import { keyedColumns } from '../../shared/model/schema/table-schema.js';
-import { toColumns } from '../../shared/model/tables.js';
+import { mapColumns, toColumns } from '../../shared/model/tables.js';
 import type { ApiClient } from '../api-client.js';
 import { addClientOptions, type ClientOptions, withClient } from '../client.js';
 import { formatOption, type OutputFormat, outputFormats, printRows } from '../output/results.js';
@@ -79,10 +79,7 @@ function isTextFormat(format: string): format is TextFormat {
 /** The columns, and then the custom keys as a filter would name them. */
 function columnRows(description: TableDescription): RowSet {
   const keys = keyedColumns.flatMap((column) =>
-    description[column].map((key) => ({
-      name: `${column}.${key}`,
-      type: column === 'customDimensions' ? 'string' : 'number',
-    })),
+    description[column].map((key) => ({ name: `${column}.${key}`, type: mapColumns[column] as string })),
   );
   return { columns: toColumns({ name: 'string', type: 'string' }), rows: [...description.columns, ...keys] };
 }

@@ -2,6 +2,7 @@
 
 import type { TimeRange } from '../base/timestamp.js';
 import type { Column } from '../model/tables.js';
+import { type ColumnType, mapColumns } from '../model/tables.js';
 
 /** Bloom filters lie outside the column chunks, so a file that is fetched in part could not use them. */
 export const parquetFormat = 'FORMAT parquet, COMPRESSION zstd, WRITE_BLOOM_FILTER false';
@@ -46,22 +47,21 @@ export function listOf(texts: readonly string[]): string {
   return `[${texts.map(quoteText).join(', ')}]`;
 }
 
-export function storedType(column: Column): string {
-  switch (column.type) {
-    case 'string':
-      return 'VARCHAR';
-    case 'integer':
-      return 'BIGINT';
-    case 'number':
-      return 'DOUBLE';
-    case 'boolean':
-      return 'BOOLEAN';
-    case 'datetime':
-      return 'TIMESTAMPTZ';
-    case 'array':
-      return 'JSON';
-    case 'object':
-      if (column.name === 'customDimensions') return 'MAP(VARCHAR, VARCHAR)';
-      return column.name === 'customMeasurements' ? 'MAP(VARCHAR, DOUBLE)' : 'JSON';
-  }
+const sqlTypes: Readonly<Record<ColumnType, string>> = {
+  string: 'VARCHAR',
+  integer: 'BIGINT',
+  number: 'DOUBLE',
+  boolean: 'BOOLEAN',
+  datetime: 'TIMESTAMPTZ',
+  array: 'JSON',
+  object: 'JSON',
+};
+
+export function storedType({ name, type }: Column): string {
+  return mapColumns[name] ? `MAP(VARCHAR, ${sqlTypes[mapColumns[name]]})` : sqlTypes[type];
+}
+
+/** A JSON Pointer, because a JSONPath cannot name every key. */
+export function jsonPointer(keys: readonly string[]): string {
+  return keys.map((key) => `/${key.replaceAll('~', '~0').replaceAll('/', '~1')}`).join('');
 }

@@ -1,5 +1,5 @@
 import { unknownName } from '../base/suggest.js';
-import { type ColumnType, findTable, type Table, tableNames } from './tables.js';
+import { type ColumnType, findTable, mapColumns, type Table, tableNames } from './tables.js';
 
 /** A column, or one key of `customDimensions`, `customMeasurements` or `extra`. */
 export interface Field {
@@ -12,11 +12,7 @@ export interface Field {
   readonly type: ColumnType;
 }
 
-const keyTypes = new Map<string, ColumnType>([
-  ['customDimensions', 'string'],
-  ['customMeasurements', 'number'],
-  ['extra', 'object'],
-]);
+const keyTypes = new Map<string, ColumnType>([...Object.entries(mapColumns), ['extra', 'object']]);
 
 export function requireTable(name: string): Table {
   const table = findTable(name);

@@ -8,6 +8,12 @@ export interface Column {
   readonly type: ColumnType;
 }
 
+/** The columns that are stored as maps from text, with the type of their values. Other objects are stored as JSON. */
+export const mapColumns: Readonly<Record<string, 'string' | 'number'>> = {
+  customDimensions: 'string',
+  customMeasurements: 'number',
+};
+
 type ColumnTypes = Readonly<Record<string, ColumnType>>;
 
 const leadingColumns: ColumnTypes = {

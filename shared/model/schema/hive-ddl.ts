@@ -1,4 +1,5 @@
 import type { Column, ColumnType, Table } from '../tables.js';
+import { mapColumns } from '../tables.js';
 
 const sparkSqlTypes: Readonly<Record<ColumnType, string>> = {
   string: 'STRING',
@@ -9,11 +10,6 @@ const sparkSqlTypes: Readonly<Record<ColumnType, string>> = {
   // JSON text.
   object: 'STRING',
   array: 'STRING',
-};
-
-const mapTypes: Readonly<Record<string, string>> = {
-  customDimensions: 'MAP<STRING, STRING>',
-  customMeasurements: 'MAP<STRING, DOUBLE>',
 };
 
 /** Declares a table's compacted files to Spark or Hive 4. `lakeLocation` is the lake's URI as that engine reaches it. */
@@ -32,5 +28,5 @@ MSCK REPAIR TABLE \`${table.name}\`;
 }
 
 function declaration({ name, type }: Column): string {
-  return `  \`${name}\` ${mapTypes[name] ?? sparkSqlTypes[type]}`;
+  return `  \`${name}\` ${mapColumns[name] ? `MAP<STRING, ${sparkSqlTypes[mapColumns[name]]}>` : sparkSqlTypes[type]}`;
 }

@@ -1,4 +1,5 @@
 import type { TimeRange } from '../../base/timestamp.js';
+import { jsonPointer } from '../../duckdb/sql-text.js';
 import type { SqlValue } from '../../duckdb/statement.js';
 import { type Field, isExtraKey } from '../../model/field.js';
 import { comparisonSymbols, type Expression, type Filter, type FunctionName, type Scalar } from '../../model/filter.js';
@@ -108,9 +109,8 @@ export class DuckDbCompiler {
     return operand.type === 'datetime' ? this.time(String(value)) : `${this.bind(String(value))}::${sqlType(value)}`;
   }
 
-  /** A JSON Pointer, because a JSONPath cannot name every key. */
   #pointer({ key = '' }: Field): string {
-    return `${this.bind(`/${key.replaceAll('~', '~0').replaceAll('/', '~1')}`)}::VARCHAR`;
+    return `${this.bind(jsonPointer([key]))}::VARCHAR`;
   }
 }
 

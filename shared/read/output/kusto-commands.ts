@@ -1,5 +1,7 @@
 /** The commands that let Azure Data Explorer or a Fabric eventhouse read a table of the lake. */
+
 import type { Column, ColumnType, Table } from '../../model/tables.js';
+import { mapColumns } from '../../model/tables.js';
 import { type KqlColumn, type KqlTable, kqlTables, performanceBuckets } from '../kql/tables.js';
 
 const storedTypes: Readonly<Record<ColumnType, string>> = {
@@ -12,9 +14,6 @@ const storedTypes: Readonly<Record<ColumnType, string>> = {
   object: 'string',
   array: 'string',
 };
-
-/** These are Parquet maps, which Kusto reads as property bags. */
-const maps = ['customDimensions', 'customMeasurements'];
 
 const resourceId = 'tolower(coalesce(tostring(extra._ResourceId), tostring(extra.resourceId)))';
 
@@ -59,12 +58,13 @@ function expressionOf({ name, type, form, reads: [source] }: KqlColumn, table: K
     return `case(isnull(${stored}), "", ${cases.join(', ')}, ">=5min")`;
   }
   if (form === 'flag') return `case(isnull(${stored}), "", ${stored}, "True", "False")`;
-  if (type === 'dynamic' && !maps.includes(source)) return `parse_json(${stored})`;
+  if (type === 'dynamic' && !mapColumns[source]) return `parse_json(${stored})`;
   return type === 'int' ? `toint(${stored})` : stored;
 }
 
+/** Kusto reads a Parquet map as a property bag. */
 function storedType({ name, type }: Column): string {
-  return maps.includes(name) ? 'dynamic' : storedTypes[type];
+  return mapColumns[name] ? 'dynamic' : storedTypes[type];
 }
 
 /** Some names, such as `data`, are keywords. */

@@ -1,5 +1,5 @@
 /** Reads the values that have no column: from `extra`, where they lie under their dotted path, and from nested JSON. */
-import { quoteText } from '../../duckdb/sql-text.js';
+import { jsonPointer, quoteText } from '../../duckdb/sql-text.js';
 
 /** Stands in a path for each element of an array. */
 export const ELEMENTS = Symbol('elements');
@@ -26,7 +26,6 @@ export function readJson(json: string, path: Path, type: string): string {
   return `CASE WHEN json_type(${array}) = 'ARRAY' THEN list_transform(json_extract(${array}, '$[*]'), lambda ${element}: ${value}) END`;
 }
 
-/** A JSON Pointer, because a JSONPath cannot name every key. */
 function pointer(keys: Path): string {
-  return quoteText(keys.map((key) => `/${String(key).replaceAll('~', '~0').replaceAll('/', '~1')}`).join('') || '$');
+  return quoteText(jsonPointer(keys.map(String)) || '$');
 }

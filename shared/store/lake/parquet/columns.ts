@@ -4,9 +4,10 @@ import type { Json } from '../../../base/json.js';
 import { timestampToMicros } from '../../../base/timestamp.js';
 import type { Item } from '../../../model/item.js';
 import type { Column, Table } from '../../../model/tables.js';
+import { mapColumns } from '../../../model/tables.js';
 import { type EncodedValues, type LeafType, LeafValues, type Scalar } from './leaf-values.js';
 import { Levels } from './levels.js';
-import { elements, json, mapValues, text } from './schema.js';
+import { elements, json, text } from './schema.js';
 
 /** The values of one column, or of a map's keys or values, without the nulls: the levels say where those stand. */
 export interface Leaf {
@@ -33,8 +34,8 @@ export class Columns {
   constructor({ columns }: Table) {
     this.#names = columns.map(({ name }) => name);
     this.#writers = columns.map((column) => {
-      const mapValue = mapValues[column.name];
-      return mapValue ? new MapColumn(column.name, mapValue.type) : new PlainColumn(column);
+      const mapValue = mapColumns[column.name];
+      return mapValue ? new MapColumn(column.name, elements[mapValue].type) : new PlainColumn(column);
     });
   }
 

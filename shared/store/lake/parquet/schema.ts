@@ -1,15 +1,16 @@
 /** A table's columns as Parquet declares them. The types are those that DuckDB writes for `storedType`. */
+
 import type { SchemaElement } from 'hyparquet';
 import type { Column } from '../../../model/tables.js';
+import { mapColumns } from '../../../model/tables.js';
 
 export const text = { type: 'BYTE_ARRAY', converted_type: 'UTF8' } as const;
 export const json = { type: 'BYTE_ARRAY', converted_type: 'JSON' } as const;
-const double = { type: 'DOUBLE' } as const;
 
 export const elements = {
   string: text,
   integer: { type: 'INT64', converted_type: 'INT_64' },
-  number: double,
+  number: { type: 'DOUBLE' },
   boolean: { type: 'BOOLEAN' },
   datetime: {
     type: 'INT64',
@@ -20,18 +21,13 @@ export const elements = {
   object: json,
 } as const;
 
-export const mapValues: Readonly<Record<string, typeof text | typeof double>> = {
-  customDimensions: text,
-  customMeasurements: double,
-};
-
 export function schemaOf({ name, type }: Column): SchemaElement[] {
-  const value = mapValues[name];
+  const value = mapColumns[name];
   if (!value) return [{ name, repetition_type: 'OPTIONAL', ...elements[type] }];
   return [
     { name, repetition_type: 'OPTIONAL', num_children: 1, converted_type: 'MAP' },
     { name: 'key_value', repetition_type: 'REPEATED', num_children: 2 },
     { name: 'key', repetition_type: 'REQUIRED', ...text },
-    { name: 'value', repetition_type: 'OPTIONAL', ...value },
+    { name: 'value', repetition_type: 'OPTIONAL', ...elements[value] },
   ];
 }
