@@ -19,3 +19,9 @@ export async function settleAll<T, R>(
   if (failures.length > 0) throw failures[0];
   return results as R[];
 }
+
+/** As `Promise.all`, but it throws only after all have ended. */
+export async function finishAll<T>(promises: readonly Promise<T>[]): Promise<T[]> {
+  await Promise.allSettled(promises);
+  return Promise.all(promises);
+}

@@ -63,21 +63,15 @@ export class Engine {
         const views = await this.#views.build(needs, { pins, signal });
         return this.#inSession({ views, signal, resultMegabytes }, use);
       });
-    return this.#withinTime(
-      options,
-      () => started,
-      (signal) => this.#slots.run(signal, () => this.#lake.untilStable(tables, () => attempt(signal))),
-    );
+    const run = (signal: AbortSignal): Promise<T> =>
+      this.#slots.run(signal, () => this.#lake.untilStable(tables, () => attempt(signal)));
+    return this.#withinTime(run, options, () => started);
   }
 
   /** Runs a trusted statement that reads no table and takes no time, so it does not wait behind queries. */
   evaluate(statement: Statement): Promise<RowSet> {
     const options = { views: new Map(), resultMegabytes: EVALUATION_MEGABYTES };
-    return this.#withinTime(
-      {},
-      () => true,
-      (signal) => this.#inSession({ ...options, signal }, (session) => session.query(statement)),
-    );
+    return this.#withinTime((signal) => this.#inSession({ ...options, signal }, (session) => session.query(statement)));
   }
 
   /** Cancels the queries, and resolves when they have stopped. */
@@ -89,18 +83,17 @@ export class Engine {
   }
 
   async #withinTime<T>(
-    { timeoutMs = this.#settings.BACKSIGHT_QUERY_SECONDS * SECOND, ...options }: ReadOptions,
-    hasStarted: () => boolean,
     start: (signal: AbortSignal) => Promise<T>,
+    options: ReadOptions = {},
+    hasStarted = (): boolean => true,
   ): Promise<T> {
+    const { timeoutMs = this.#settings.BACKSIGHT_QUERY_SECONDS * SECOND } = options;
     if (this.#isClosed) throw shuttingDown();
     const timeoutError = (): Error => (hasStarted() ? timedOut(timeoutMs) : neverStarted());
     return withTimeLimit({ ...options, timeoutMs }, timeoutError, (stop) => {
       const work = start(stop.signal);
-      this.#running.set(
-        stop,
-        Promise.allSettled([work]).then(() => this.#running.delete(stop)),
-      );
+      const ended = Promise.allSettled([work]).then(() => this.#running.delete(stop));
+      this.#running.set(stop, ended);
       return Promise.race([work, rejectAfterAbort(stop.signal)]);
     });
   }

@@ -1,4 +1,5 @@
 import { MINUTE } from '../base/clock.js';
+import { finishAll } from '../base/settle-all.js';
 import { type InboxContext, removeOldBatches } from '../ingest/hub/inbox-retention.js';
 import { updateEntry } from '../ports/ledger.js';
 import { horizonAt } from '../store/horizons.js';
@@ -16,8 +17,7 @@ const AFTER_MIDNIGHT = 30 * MINUTE;
 
 /** All that the `retention` trigger does. The two halves run side by side, so that neither can starve the other. */
 export async function removeOutlived(context: JobContext, deadline: number): Promise<void> {
-  const outcomes = await Promise.allSettled([applyRetention(context, deadline), tidyStores(context, deadline)]);
-  for (const outcome of outcomes) if (outcome.status === 'rejected') throw outcome.reason;
+  await finishAll([applyRetention(context, deadline), tidyStores(context, deadline)]);
 }
 
 /** Once a day, removes old hub batches and the ledger's rows that nothing needs. On other calls it reads one row. */

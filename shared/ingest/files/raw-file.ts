@@ -1,8 +1,8 @@
 import { hash128 } from '../../base/hash.js';
 import { FileChangedError, type Source, type SourceFile } from '../../ports/source.js';
 import type { Ranges } from '../formats/format.js';
+import { HEAD_BYTES } from '../formats/format.js';
 
-const HEAD_BYTES = 256 * 1024;
 const SAMPLE_BYTES = 1024;
 
 interface Sample {

@@ -1,6 +1,7 @@
 import pMap from 'p-map';
 import { MINUTE, SECOND } from '../../base/clock.js';
 import { BacksightError } from '../../base/errors.js';
+import { finishAll } from '../../base/settle-all.js';
 import type { IngestContext } from '../context.js';
 import { recordFailure } from '../files/failures.js';
 import { stateOf } from '../files/file-entry.js';
@@ -39,9 +40,7 @@ export async function handleIngestMessage(
     const dueAt = nextDueAt(result, context.clock(), key !== undefined);
     return dueAt === undefined ? [] : [{ path, key, dueAt, hasFailed: result.outcome === 'failed' }];
   };
-  const slices = message.paths.map(readSlice);
-  await Promise.allSettled(slices);
-  const rests = (await Promise.all(slices)).flat();
+  const rests = (await finishAll(message.paths.map(readSlice))).flat();
 
   const backlog = backlogOf(context);
   if (backlog) return passOn(context, backlog, message, rests);

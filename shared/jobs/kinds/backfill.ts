@@ -1,6 +1,7 @@
 import pMap from 'p-map';
 import { HOUR, SECOND } from '../../base/clock.js';
 import { BacksightError } from '../../base/errors.js';
+import { settleAll } from '../../base/settle-all.js';
 import { rejectCountOf, startOfReading, waitingEntry } from '../../ingest/files/file-entry.js';
 import { ingestFile } from '../../ingest/files/ingest-file.js';
 import { removeOutdatedRejects } from '../../ingest/files/rejects.js';
@@ -76,7 +77,7 @@ async function readPending(
   let isOvertaken = false;
   let outage: BacksightError | undefined;
 
-  const read = async (path: string, index: number): Promise<void> => {
+  const read = async ([index, path]: [number, string]): Promise<void> => {
     if (outage || signal.aborted || (index > 0 && context.clock() >= deadline)) return;
     // A compressed file resumes at a cost, so one that has been begun gets the rest of the slice.
     const { outcome, failure } = await ingestFile(context, path, { deadline: work.deadline, signal });
@@ -93,9 +94,7 @@ async function readPending(
     report.rejected += progress ? rejectCountOf(progress) : 0;
     if (failure && ++report.failedFiles <= LISTED_FAILURES) report.failures.push({ path, error: failure.message });
   };
-  await pMap(place.pending, read, { concurrency: FILES_AT_ONCE, stopOnError: false }).catch((error: AggregateError) => {
-    throw error.errors[0];
-  });
+  await settleAll(place.pending.entries(), FILES_AT_ONCE, read);
   if (outage) throw outage;
 
   report.files = Math.max(report.files, report.filesRead);

@@ -1,4 +1,5 @@
 import { SECOND } from '../../../base/clock.js';
+import { finishAll } from '../../../base/settle-all.js';
 import type { ExportTarget } from '../../../settings/export.js';
 import { partitions } from '../../../store/partitions.js';
 import type { JobContext } from '../../context.js';
@@ -18,17 +19,10 @@ const SLACK = 10 * SECOND;
 
 /** Starts an export of what has changed for each target that is due and whose last one has ended. */
 export async function startScheduledExports(context: Context): Promise<void> {
-  const outcomes = await Promise.allSettled(
-    context.settings.exportTargets.map((target) => startIfDue(context, target)),
-  );
-  const failed = outcomes.find((outcome) => outcome.status === 'rejected');
-  if (failed) throw failed.reason;
+  await finishAll(context.settings.exportTargets.map((target) => startIfDue(context, target)));
 }
 
-async function startIfDue(
-  context: Pick<JobContext, 'ledger' | 'queue' | 'clock'>,
-  target: ExportTarget,
-): Promise<void> {
+async function startIfDue(context: Context, target: ExportTarget): Promise<void> {
   if (target.every === undefined) return;
   const last = await context.ledger.get<LastRun>(partitions.exportSchedules, target.name);
   if (last && context.clock() - last.value.startedAt < target.every - SLACK) return;
@@ -36,15 +30,8 @@ async function startIfDue(
   if (previous && !isFinished(previous)) return;
 
   const job = { ...exportJob(target, { changedOnly: true }), id: newJobId('export', context.clock()) };
-  if (
-    !(await context.ledger.put(
-      partitions.exportSchedules,
-      target.name,
-      { id: job.id, startedAt: context.clock() },
-      last?.version,
-    ))
-  )
-    return;
+  const run: LastRun = { id: job.id, startedAt: context.clock() };
+  if (!(await context.ledger.put(partitions.exportSchedules, target.name, run, last?.version))) return;
   await submitJob(context, job);
   // The list keeps the latest run and those that went wrong.
   if (previous?.state === 'succeeded') await deleteJob(context, previous.id);
