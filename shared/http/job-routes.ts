@@ -40,7 +40,7 @@ export function readingRoutes(area: JobArea): Route[] {
       response: resultSchema,
       answer({ app, parameters: { state, limit, cursor, ...format } }) {
         async function* rows(): AsyncIterable<KeyedRow> {
-          for await (const job of listJobs(app, area, cursor)) {
+          for await (const job of listJobs(app.ledger, area, cursor)) {
             if (!isExpired(job, app.clock()) && job.state === (state ?? job.state))
               yield { key: job.id, row: viewOf(job) as Row };
           }
@@ -61,7 +61,7 @@ export function readingRoutes(area: JobArea): Route[] {
 /** The job that the path names. One of the other area is not found, since it belongs to another key. */
 export async function requireJob(context: Context, app: App, area: JobArea): Promise<Job> {
   const id = context.req.param('id') ?? '';
-  const job = areaOf(id) === area ? await findJob(app, id) : undefined;
+  const job = areaOf(id) === area ? await findJob(app.ledger, id) : undefined;
   if (job && !isExpired(job, app.clock())) return job;
   const message = `There is no job ${quote(id)}. A job is kept for ${app.settings.BACKSIGHT_JOB_HOURS} hours after it ends.`;
   throw new BacksightError('unknown_job', message, { status: 404 });

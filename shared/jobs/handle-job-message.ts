@@ -16,7 +16,9 @@ export async function handleJobMessage(
   stopping?: AbortSignal,
 ): Promise<void> {
   const worker = randomUUID();
-  const job = await updateJob(context, message.id, (stored) => claim(context, stored, message, deliveries, worker));
+  const job = await updateJob(context.ledger, message.id, (stored) =>
+    claim(context, stored, message, deliveries, worker),
+  );
   if (job?.worker !== worker) return;
   const run = new JobRun(context, job, worker);
   if (job.kind !== 'query') return (await waitsInLane(context, job)) ? run.requeue(WAIT_SECONDS) : run.run(stopping);
@@ -52,7 +54,7 @@ function claim(
 
 async function waitsInLane(context: JobContext, { id, lane, state }: Job): Promise<boolean> {
   if (lane === undefined || state !== 'queued') return false;
-  for await (const other of listJobs(context, 'manage')) {
+  for await (const other of listJobs(context.ledger, 'manage')) {
     const isAhead = other.id > id || other.state === 'running';
     if (other.lane === lane && isAhead && !isFinished(other)) return true;
   }

@@ -93,7 +93,7 @@ export class JobRun {
   }
 
   async #save(changes: Partial<Job>): Promise<Job | undefined> {
-    const job = await updateJob(this.#context, this.#job.id, ({ worker }) =>
+    const job = await updateJob(this.#context.ledger, this.#job.id, ({ worker }) =>
       worker === this.#worker ? { activeAt: this.#context.clock(), ...changes } : undefined,
     );
     if (job?.worker === this.#worker) this.#job = job;
@@ -103,10 +103,10 @@ export class JobRun {
 
   async #watch(): Promise<void> {
     const { id } = this.#job;
-    const job = await findJob(this.#context, id);
+    const job = await findJob(this.#context.ledger, id);
     if (job?.worker !== this.#worker) return this.#lost.abort();
     const activeAt = this.#context.clock();
     if (activeAt - job.activeAt < SHOW_LIFE_EVERY) return;
-    await updateJob(this.#context, id, ({ worker }) => (worker === this.#worker ? { activeAt } : undefined));
+    await updateJob(this.#context.ledger, id, ({ worker }) => (worker === this.#worker ? { activeAt } : undefined));
   }
 }

@@ -1,6 +1,6 @@
 import { HOUR } from '../base/clock.js';
 import type { JsonObject } from '../base/json.js';
-import { updateEntry } from '../ports/ledger.js';
+import { type Ledger, updateEntry } from '../ports/ledger.js';
 import type { Queue } from '../ports/queue.js';
 import { JOBS_QUEUE } from '../settings/index.js';
 import { partitions } from '../store/partitions.js';
@@ -39,28 +39,24 @@ export async function submitJob(
     await jobQueue(context).send({ id, turn: 1 });
   } catch (error) {
     // The caller gets an error, so the job is deleted to keep it from running later.
-    await deleteJob(context, id);
+    await deleteJob(context.ledger, id);
     throw error;
   }
   return job;
 }
 
-export async function findJob({ ledger }: Pick<JobContext, 'ledger'>, id: string): Promise<Job | undefined> {
+export async function findJob(ledger: Ledger, id: string): Promise<Job | undefined> {
   return areaOf(id) && (await ledger.get<Job>(partitionOf(id), id))?.value;
 }
 
 /** Newest first. */
-export async function* listJobs(
-  { ledger }: Pick<JobContext, 'ledger'>,
-  area: JobArea,
-  after?: string,
-): AsyncIterable<Job> {
+export async function* listJobs(ledger: Ledger, area: JobArea, after?: string): AsyncIterable<Job> {
   for await (const { value } of ledger.list<Job>(partitions.jobs(area), { after })) yield value;
 }
 
 /** Changes a job that is not finished, and gives it as it then stands. `change` is as for `updateEntry`. */
 export function updateJob(
-  { ledger }: Pick<JobContext, 'ledger'>,
+  ledger: Ledger,
   id: string,
   change: (job: Job) => Partial<Job> | undefined,
 ): Promise<Job | undefined> {
@@ -82,10 +78,10 @@ export function cancelJob(
   context: Pick<JobContext, 'ledger' | 'settings' | 'clock'>,
   id: string,
 ): Promise<Job | undefined> {
-  return updateJob(context, id, () => ({ ...ending(context, 'cancelled'), error: undefined }));
+  return updateJob(context.ledger, id, () => ({ ...ending(context, 'cancelled'), error: undefined }));
 }
 
-export function deleteJob({ ledger }: Pick<JobContext, 'ledger'>, id: string): Promise<void> {
+export function deleteJob(ledger: Ledger, id: string): Promise<void> {
   return ledger.delete(partitionOf(id), id);
 }
 
@@ -94,7 +90,7 @@ export async function requeueJob(
   context: Pick<JobContext, 'ledger' | 'queue' | 'clock'>,
   id: string,
 ): Promise<Job | undefined> {
-  const job = await updateJob(context, id, () => ({ worker: undefined, activeAt: context.clock() }));
+  const job = await updateJob(context.ledger, id, () => ({ worker: undefined, activeAt: context.clock() }));
   if (job && !isFinished(job)) await jobQueue(context).send({ id, turn: job.turn + 1 });
   return job;
 }

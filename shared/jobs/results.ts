@@ -40,7 +40,7 @@ export async function removeStrayResults(context: Pick<JobContext, 'ledger' | 'o
   for (const folder of new Set(parts.map(({ name }) => name.slice(0, name.lastIndexOf('/') + 1)))) {
     const owner = folder.slice(0, folder.indexOf('/'));
     if (areaOf(owner) !== 'query') continue;
-    const job = await findJob(context, owner);
+    const job = await findJob(context.ledger, owner);
     if (!job || resultFolder(job) !== folder) await removeParts(context, folder);
   }
 }

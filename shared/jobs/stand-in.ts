@@ -10,7 +10,7 @@ const ABANDONED_AFTER = 30 * SECOND;
 
 /** Runs a slice of a job that no server is running, so that the command line works without a server. */
 export async function standInForServer(context: JobContext, id: string, stopping: AbortSignal): Promise<void> {
-  const job = await findJob(context, id);
+  const job = await findJob(context.ledger, id);
   if (!job || isFinished(job)) return;
   const patience = job.worker === undefined ? UNCLAIMED_AFTER : ABANDONED_AFTER;
   if (context.clock() - job.activeAt >= patience)

@@ -12,8 +12,8 @@ const STALLED_AFTER = 15 * MINUTE;
 /** Removes expired jobs and their results, and queues again those whose message was lost or poisoned. */
 export async function tidyJobs(context: Context): Promise<void> {
   for (const area of ['query', 'manage'] as const) {
-    for await (const job of listJobs(context, area)) {
-      if (isExpired(job, context.clock())) await deleteJob(context, job.id);
+    for await (const job of listJobs(context.ledger, area)) {
+      if (isExpired(job, context.clock())) await deleteJob(context.ledger, job.id);
       else if (!isFinished(job) && context.clock() - job.activeAt > STALLED_AFTER) await requeueJob(context, job.id);
     }
   }

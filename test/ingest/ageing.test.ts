@@ -96,7 +96,7 @@ it('removes the entries of files that stay deleted for a week, also in the short
   const { deployment, app, fullSweep, total } = await aged(10);
   const inSlices = async () => {
     do await sweepAll(app, { restAfter: 0, deadline: 0 });
-    while ((await lastFullSweep(app)).finishedAt === undefined);
+    while ((await lastFullSweep(app.ledger)).finishedAt === undefined);
   };
   const [hub, first, second] = deployment.series;
   await app.files.update(first.fileAt(0).path, (entry) => ({ ...entry, progress: { ...entry.progress, rejected: 1 } }));

@@ -76,7 +76,7 @@ describe('a file that changes', () => {
     await ingestFile(app, path);
     expect(await messages()).toEqual(['a', 'b']);
     expect(await files()).toMatchObject([{ items: 2, rejected: 0 }]);
-    expect(await collect(storedRejects(app))).toEqual([]);
+    expect(await collect(storedRejects(app.ledger))).toEqual([]);
   });
 
   it.each([
@@ -89,7 +89,7 @@ describe('a file that changes', () => {
     await ingestFile(app, write('file.json', jsonLines(records)));
     expect(await messages()).toEqual(['a', ...records.map(({ Message }) => Message)]);
     expect(await files()).toMatchObject([{ items: records.length, rejected: 0 }]);
-    expect(await collect(storedRejects(app))).toEqual([]);
+    expect(await collect(storedRejects(app.ledger))).toEqual([]);
   });
 });
 

@@ -113,7 +113,7 @@ describe('the sweep of everything', () => {
     for (let file = 0; file < 1000; file++) write(`a/2019-05-04/${file}.blob`, '');
     write('b/2019-05-04/last.blob', one('last'));
     expect(await sweepAll(app, { deadline: 0 })).toEqual({ files: 1000, queued: 0 });
-    expect((await lastFullSweep(app)).finishedAt).toBeUndefined();
+    expect((await lastFullSweep(app.ledger)).finishedAt).toBeUndefined();
     expect(await sweepAll(app, { deadline: 0 })).toEqual({ files: 1, queued: 1 });
     expect((await sweepAll(app)).files).toBe(0);
     skip(7 * HOUR);

@@ -99,7 +99,7 @@ it('leaves no lease behind, and removes expired ones but not one that is held', 
 it('removes the export checkpoints of a dropped day, and all of a target that has been gone for long', async () => {
   const environment = { BACKSIGHT_EXPORT_FILES: 'container:export-files', BACKSIGHT_EXPORT_FILES__tables: 'traces' };
   const { app, time, report } = await openJobApp({ environment });
-  const days = async () => [...(await readCheckpoints(app, app.settings.exportTargets[0], 'traces')).keys()];
+  const days = async () => [...(await readCheckpoints(app.ledger, app.settings.exportTargets[0], 'traces')).keys()];
   await app.lake.append(
     ['01', '02'].map((day) => makeItem('traces', { timestamp: `2026-03-${day}T08:00:00.000000Z` })),
   );

@@ -80,7 +80,7 @@ it('gives up on a store that stays down', async () => {
 
 it('gives up on a step that keeps killing its worker', async () => {
   const { app, id, show } = await withSlowExport();
-  await updateJob(app, id, () => ({ state: 'running', turn: 1, worker: 'the third to die', crashes: 2 }));
+  await updateJob(app.ledger, id, () => ({ state: 'running', turn: 1, worker: 'the third to die', crashes: 2 }));
   await handleJobMessage(app, { id, turn: 1 }, 4);
   expect(await show(id)).toMatchObject({ state: 'failed', errorCode: 'worker_stopped' });
 });

@@ -46,7 +46,7 @@ export const jobsRoutes: RouteGroup = {
         const { id } = await requireJob(context, app, 'query');
         const job = await cancelJob(app, id);
         if (job?.state === 'cancelled') return context.json(viewOf(job));
-        await deleteJob(app, id);
+        await deleteJob(app.ledger, id);
         await removeStrayResults(app, id);
         return context.body(null, 204);
       },
@@ -87,7 +87,7 @@ async function planQuery(app: App, sent: z.output<typeof body>): Promise<{ reque
 }
 
 async function checkSqlJob(app: App, request: SqlRequest): Promise<void> {
-  checkNames(Object.entries(request.params ?? {}), parameterNames(await guardSql(app, request.text)));
+  checkNames(Object.entries(request.params ?? {}), parameterNames(await guardSql(app.engine, request.text)));
   await planSql(app, request, app.settings.BACKSIGHT_QUERY_SECONDS * SECOND);
 }
 

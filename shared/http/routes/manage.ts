@@ -62,7 +62,7 @@ export const manageRoutes: RouteGroup = {
   access: 'admin',
   routes: [
     startingRoute('backfill', 'Reads exported files again from their start.', backfill, async (app, body) => {
-      const prefixes = await prefixesFor(app, body.prefix);
+      const prefixes = await prefixesFor(app.source, body.prefix);
       const request: BackfillRequest = { prefixes, rejects: body.rejects, ...resolveRange(body, app.clock()) };
       return { request, lane: 'backfill' };
     }),
@@ -70,11 +70,11 @@ export const manageRoutes: RouteGroup = {
       requireDocuments(app);
       // What is still arriving would show as a difference.
       const { from, to = timestampFromMillis(app.clock()) } = resolveRange(body, app.clock());
-      return { request: await keptByBoth(app, { from, to }) };
+      return { request: await keptByBoth(app.horizons, { from, to }) };
     }),
     startingRoute('rebuild', 'Adds to the lake the items that only Cosmos DB has.', range, async (app, body) => {
       requireDocuments(app);
-      return { request: await keptByBoth(app, resolveRange(body, app.clock())) };
+      return { request: await keptByBoth(app.horizons, resolveRange(body, app.clock())) };
     }),
     startingRoute(
       'purge',
@@ -83,7 +83,7 @@ export const manageRoutes: RouteGroup = {
       purgeJob,
     ),
     startingRoute('export', 'Sends items to a target that the settings name.', exporting, async (app, body) =>
-      exportJob(requireTarget(app, body.target), { ...body, ...resolveRange(body, app.clock()) }),
+      exportJob(requireTarget(app.settings, body.target), { ...body, ...resolveRange(body, app.clock()) }),
     ),
     ...readingRoutes('manage'),
     route({

@@ -69,7 +69,7 @@ const metadata: Route = {
       throw new BacksightError('not_acceptable', 'The metadata comes only as XML.', { status: 406 });
     }
     const [app, { metadataXml }] = await Promise.all([open(), import('../../read/odata/metadata.js')]);
-    const entitySets = await Promise.all(tableNames.map((name) => readEntitySet(app, tables[name])));
+    const entitySets = await Promise.all(tableNames.map((name) => readEntitySet(app.catalog, tables[name])));
     return new Response(metadataXml(entitySets), { headers: { 'Content-Type': 'application/xml' } });
   },
 };

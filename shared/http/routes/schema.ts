@@ -70,7 +70,7 @@ async function describeTable({
   if (format === 'hive') return context.text(hiveDdl(table, location ?? hadoopUri(app.objects('lake'))));
   if (format === 'kusto') return context.text(kustoCommands(table, kustoUri(location ?? app.objects('lake').url)));
   if (format === 'powerquery') {
-    return context.text(await tablePowerQuery(app, table, publicBaseUrl(context, app.settings)));
+    return context.text(await tablePowerQuery(app.catalog, table, publicBaseUrl(context, app.settings)));
   }
   const { tree, keys, capped } = await app.catalog.read(table.name);
   if (format === 'tree') return context.text(printTree(tree) + (capped.has('tree') ? `\n${cappedTreeNote}\n` : ''));

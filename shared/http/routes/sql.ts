@@ -23,7 +23,7 @@ export const sqlRoutes: RouteGroup = {
     },
     async ({ app, parameters, signal }, text, values) => {
       const range = resolveRange(parameters, app.clock());
-      checkNames(values, parameterNames(await guardSql(app, text)));
+      checkNames(values, parameterNames(await guardSql(app.engine, text)));
       const result = await runSql(app, { text, params: Object.fromEntries(values), range }, { signal });
       return resultResponse(result, parameters);
     },

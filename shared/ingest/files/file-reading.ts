@@ -143,7 +143,7 @@ export class FileReading {
       rejects: newRejects,
       bytesRead: after.bytesRead,
     });
-    if (before.tail?.reported && isNewTail) await removeOutdatedRejects(this.#context, path, after);
+    if (before.tail?.reported && isNewTail) await removeOutdatedRejects(this.#context.ledger, path, after);
     return true;
   }
 

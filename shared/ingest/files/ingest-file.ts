@@ -109,6 +109,6 @@ export async function startReading(
   const value = { ...waitingEntry(stored?.value, file, context.clock()), progress };
   const version = await context.files.put(value, stored?.version);
   if (!version) return undefined;
-  if (stored) await removeOutdatedRejects(context, file.path, progress);
+  if (stored) await removeOutdatedRejects(context.ledger, file.path, progress);
   return { key: file.path, value, version };
 }

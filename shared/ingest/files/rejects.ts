@@ -1,5 +1,5 @@
 import pMap from 'p-map';
-import { type LedgerEntry, updateEntry } from '../../ports/ledger.js';
+import { type Ledger, type LedgerEntry, updateEntry } from '../../ports/ledger.js';
 import { partitions } from '../../store/partitions.js';
 import type { IngestContext } from '../context.js';
 import { REJECT_TEXT_BYTES } from '../formats/format.js';
@@ -57,7 +57,7 @@ export function standsIn(progress: Progress | undefined, reject: Reject): boolea
 
 /** All stored rejects, or one file's, in the order of file and offset. Some may no longer stand. */
 export async function* storedRejects(
-  { ledger }: Pick<IngestContext, 'ledger'>,
+  ledger: Ledger,
   { path, after }: { path?: string; after?: string } = {},
 ): AsyncIterable<LedgerEntry<Reject>> {
   const prefix = path === undefined ? '' : fileKeyOf(path);
@@ -68,19 +68,15 @@ export async function* storedRejects(
 }
 
 /** Removes the rejects of earlier readings, and tails that have been completed. */
-export async function removeOutdatedRejects(
-  context: Pick<IngestContext, 'ledger'>,
-  path: string,
-  progress: Progress,
-): Promise<void> {
-  for await (const { key, value } of storedRejects(context, { path })) {
+export async function removeOutdatedRejects(ledger: Ledger, path: string, progress: Progress): Promise<void> {
+  for await (const { key, value } of storedRejects(ledger, { path })) {
     const isPassedTail = value.reading === progress.reading && value.isTail && value.offset < progress.offset;
-    if (value.reading < progress.reading || isPassedTail) await context.ledger.delete(partitions.rejects, key);
+    if (value.reading < progress.reading || isPassedTail) await ledger.delete(partitions.rejects, key);
   }
 }
 
-export async function removeRejects(context: Pick<IngestContext, 'ledger'>, path: string): Promise<void> {
-  for await (const { key } of storedRejects(context, { path })) await context.ledger.delete(partitions.rejects, key);
+export async function removeRejects(ledger: Ledger, path: string): Promise<void> {
+  for await (const { key } of storedRejects(ledger, { path })) await ledger.delete(partitions.rejects, key);
 }
 
 function keyOf({ path, reading, offset, part, isTail }: Reject): string {

@@ -41,7 +41,7 @@ async function removeIfRead(context: InboxContext, name: string): Promise<boolea
   if (!entry || !file || hasNews(entry.value, file, context.clock())) return false;
   // The entry goes last, or a sweep would take the file for a new one. The full sweep removes one that a crash leaves.
   await inboxOf(context).delete(name);
-  if (rejectCountOf(entry.value.progress) > 0) await removeRejects(context, path);
+  if (rejectCountOf(entry.value.progress) > 0) await removeRejects(context.ledger, path);
   await context.files.delete(path);
   return true;
 }

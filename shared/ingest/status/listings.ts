@@ -100,7 +100,7 @@ async function* rejectRows(
   { file, cursor }: Parameters<typeof listRejects>[1],
 ): AsyncIterable<KeyedRow> {
   let current: { path: string; progress: Progress | undefined } | undefined;
-  for await (const { key, value: reject } of storedRejects(context, { path: file, after: cursor })) {
+  for await (const { key, value: reject } of storedRejects(context.ledger, { path: file, after: cursor })) {
     const { path, offset, length = null, reason, text, isTail = false, rejectedAt, kind } = reject;
     if (current?.path !== path) current = { path, progress: (await context.files.get(path))?.value.progress };
     if (!standsIn(current.progress, reject)) continue;

@@ -39,7 +39,7 @@ export async function readStatus(context: Context): Promise<Status> {
   const [totals, firings, fullSweep, messages, poisonMessages] = await Promise.all([
     allTotals(context),
     context.triggers.lastFirings(),
-    lastFullSweep(context),
+    lastFullSweep(context.ledger),
     context.queue(INGEST_QUEUE).length(),
     context.queue(`${INGEST_QUEUE}-poison`).length(),
   ]);

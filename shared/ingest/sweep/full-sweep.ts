@@ -1,4 +1,5 @@
 import { MINUTE, SECOND } from '../../base/clock.js';
+import type { Ledger } from '../../ports/ledger.js';
 import { partitions } from '../../store/partitions.js';
 import type { IngestContext } from '../context.js';
 import { endOfPast } from '../files/file-ledger.js';
@@ -62,7 +63,7 @@ export async function sweepAll(
   return pass.report();
 }
 
-export async function lastFullSweep({ ledger }: Pick<IngestContext, 'ledger'>): Promise<FullSweep | undefined> {
+export async function lastFullSweep(ledger: Ledger): Promise<FullSweep | undefined> {
   return (await ledger.get<FullSweep>(...FULL_SWEEP))?.value;
 }
 
@@ -127,7 +128,7 @@ async function closeCounts(slice: Slice, place: FullSweep, groups: readonly Grou
   for (const { name, totals, changingUntil } of groups) {
     const count = counts[name];
     if (hasDigest(count) && count !== 0) {
-      await dropDigest(context, name);
+      await dropDigest(context.ledger, name);
       place.mustRepeat = true;
     } else if (Array.isArray(count)) {
       const [digest, files, unsettled] = count;
@@ -143,7 +144,8 @@ async function closeCounts(slice: Slice, place: FullSweep, groups: readonly Grou
       if (place.searchedTo !== undefined) return false;
       // Unless one search has seen every entry, the digest lasts only until it is time for another.
       const until = isShort && (!search || after !== undefined) ? startedAt + KEEP_MISSING : search?.nextAt;
-      if (unsettled === 0 && changingUntil < startedAt) await keepDigest(context, name, { digest, until }, startedAt);
+      if (unsettled === 0 && changingUntil < startedAt)
+        await keepDigest(context.ledger, name, { digest, until }, startedAt);
     }
     delete counts[name];
   }

@@ -5,7 +5,7 @@
  */
 
 import { hash128 } from '../../base/hash.js';
-import { updateEntry } from '../../ports/ledger.js';
+import { type Ledger, updateEntry } from '../../ports/ledger.js';
 import type { SourceFile } from '../../ports/source.js';
 import type { Settings } from '../../settings/index.js';
 import { partitions } from '../../store/partitions.js';
@@ -54,7 +54,7 @@ export function withFile(count: GroupCount, file: SourceFile, isSettled: boolean
 
 /** Does nothing if an entry of the group may have been written since the comparison began at `comparedFrom`. */
 export async function keepDigest(
-  { ledger }: Pick<IngestContext, 'ledger'>,
+  ledger: Ledger,
   group: string,
   listing: GroupRow['listing'],
   comparedFrom: number,
@@ -64,7 +64,7 @@ export async function keepDigest(
   );
 }
 
-export async function dropDigest({ ledger }: Pick<IngestContext, 'ledger'>, group: string): Promise<void> {
+export async function dropDigest(ledger: Ledger, group: string): Promise<void> {
   await updateEntry<GroupRow>(ledger, partitions.fileGroups, group, (row) =>
     row?.listing ? { ...row, listing: undefined } : undefined,
   );

@@ -4,6 +4,8 @@ import { parseIsoTimestamp, type TimeRange } from '../../base/timestamp.js';
 import { fileKeyOf } from '../../ingest/files/file-ledger.js';
 import { storedRejects } from '../../ingest/files/rejects.js';
 import { itemDateOf } from '../../model/path-dates.js';
+import type { Ledger } from '../../ports/ledger.js';
+import type { Source } from '../../ports/source.js';
 import type { JobContext } from '../context.js';
 
 export interface BackfillRequest extends TimeRange {
@@ -29,10 +31,7 @@ export interface FileBatch {
 }
 
 /** Holds a prefix to the watched containers or folders, so that a request cannot have anything else read. */
-export async function prefixesFor(
-  { source }: Pick<JobContext, 'source'>,
-  prefix: string | undefined,
-): Promise<string[]> {
+export async function prefixesFor(source: Source, prefix: string | undefined): Promise<string[]> {
   const roots = await source.roots();
   if (prefix === undefined) return roots;
   const leadsOut = prefix.split(/[/\\]/).includes('..');
@@ -48,11 +47,12 @@ export function nextFiles(
   cursor: FileCursor,
   limit: number,
 ): Promise<FileBatch> {
-  return (request.rejects ? nextWithRejects : nextListed)(context, request, cursor, limit);
+  if (request.rejects) return nextWithRejects(context.ledger, request, cursor, limit);
+  return nextListed(context.source, request, cursor, limit);
 }
 
 async function nextListed(
-  { source }: Pick<JobContext, 'source'>,
+  source: Source,
   request: BackfillRequest,
   cursor: FileCursor,
   limit: number,
@@ -70,14 +70,14 @@ async function nextListed(
 }
 
 async function nextWithRejects(
-  context: Pick<JobContext, 'ledger'>,
+  ledger: Ledger,
   request: BackfillRequest,
   { after }: FileCursor,
   limit: number,
 ): Promise<FileBatch> {
   const paths = new Set<string>();
   // A reject's key is its file's and a dot, which sorts before any letter.
-  for await (const { value } of storedRejects(context, { after: after && `${after}z` })) {
+  for await (const { value } of storedRejects(ledger, { after: after && `${after}z` })) {
     const { path } = value;
     if (!request.prefixes.some((prefix) => path.startsWith(prefix)) || !isInRange(path, request)) continue;
     if (paths.add(path).size === limit) return { paths: [...paths], next: { index: 0, after: fileKeyOf(path) } };

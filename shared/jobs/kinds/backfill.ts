@@ -62,7 +62,7 @@ async function setBack(context: Context, path: string): Promise<void> {
     queuedUntil: context.clock() + HOUR,
     progress: startOfReading(file, (stored?.progress.reading ?? 0) + 1),
   }));
-  if (entry) await removeOutdatedRejects(context, path, entry.progress);
+  if (entry) await removeOutdatedRejects(context.ledger, path, entry.progress);
 }
 
 async function readPending(

@@ -7,6 +7,7 @@ import type { Position } from '../../model/selection.js';
 import { type TableName, tables } from '../../model/tables.js';
 import type { DocumentStore } from '../../ports/document-store.js';
 import { cutPage } from '../../read/items/rows.js';
+import type { Horizons } from '../../store/horizons.js';
 import type { JobContext } from '../context.js';
 
 const PAGE_ITEMS = 1000;
@@ -40,9 +41,6 @@ export async function documentPage(
 }
 
 /** As much of a range as both stores keep. */
-export async function keptByBoth(
-  { horizons }: Pick<JobContext, 'horizons'>,
-  { from, to }: TimeRange,
-): Promise<TimeRange> {
+export async function keptByBoth(horizons: Horizons, { from, to }: TimeRange): Promise<TimeRange> {
   return intersectRanges(intersectRanges({ from, to }, { from: await horizons.cosmos() }), { from: horizons.lake() });
 }

@@ -24,14 +24,14 @@ interface Report {
 /** Adds to the lake what only Cosmos DB has, a page at a time. */
 export const rebuildStep: Step<TimeRange, Place, Report> = async (work) => {
   const { context, signal, place = { table: tableNames[0] as TableName }, report = { documents: 0, added: 0 } } = work;
-  const range = await keptByBoth(context, work.request);
+  const range = await keptByBoth(context.horizons, work.request);
   const { items, next } = await documentPage(context, { ...place, range }, signal);
   const added = await addToLake(context, items, signal);
   const table = next ? place.table : tableAfter(place.table);
   return {
     place: table && { table, after: next },
     report: { documents: report.documents + items.length, added: report.added + added },
-    progress: table && (await progressAt(context, range, { table, day: next && dayOf(next) })),
+    progress: table && (await progressAt(context.lake, range, { table, day: next && dayOf(next) })),
   };
 };
 

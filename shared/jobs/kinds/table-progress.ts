@@ -1,6 +1,6 @@
 import type { TimeRange } from '../../base/timestamp.js';
 import { type TableName, tableNames } from '../../model/tables.js';
-import type { JobContext } from '../context.js';
+import type { Lake } from '../../store/lake/lake.js';
 
 export function tableAfter(table: TableName, among: readonly TableName[] = tableNames): TableName | undefined {
   return among[among.indexOf(table) + 1];
@@ -8,7 +8,7 @@ export function tableAfter(table: TableName, among: readonly TableName[] = table
 
 /** How far a walk over tables and their days has come. Tables count alike, and days by their bytes in the lake. */
 export async function progressAt(
-  { lake }: Pick<JobContext, 'lake'>,
+  lake: Lake,
   range: TimeRange,
   at: { table: TableName; day?: string },
   among: readonly TableName[] = tableNames,

@@ -51,7 +51,7 @@ const noDays: Report = {
 export const verifyStep: Step<TimeRange, Place, Report> = async (work) => {
   const { context, signal, place = { table: tableNames[0] as TableName }, report = noDays } = work;
   const { table } = place;
-  const whole = await keptByBoth(context, work.request);
+  const whole = await keptByBoth(context.horizons, work.request);
   // The days on which Cosmos DB was not given the table differ by design.
   const rest = intersectRanges(intersectRanges(whole, { from: place.from }), {
     from: await context.horizons.cosmosWhole(table),
@@ -62,7 +62,7 @@ export const verifyStep: Step<TimeRange, Place, Report> = async (work) => {
     return {
       place: next && { table: next },
       report,
-      progress: next && (await progressAt(context, whole, { table: next })),
+      progress: next && (await progressAt(context.lake, whole, { table: next })),
     };
   }
 
@@ -77,7 +77,7 @@ export const verifyStep: Step<TimeRange, Place, Report> = async (work) => {
   return {
     place: { table, from: rangeOfDay(day).to },
     report: withDay(report, { table, day, ...counts }),
-    progress: await progressAt(context, whole, { table, day }),
+    progress: await progressAt(context.lake, whole, { table, day }),
   };
 };
 

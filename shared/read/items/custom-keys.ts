@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { type Field, findField } from '../../model/field.js';
 import { keyedColumns } from '../../model/schema/table-schema.js';
 import type { Table } from '../../model/tables.js';
-import type { ReadContext } from '../context.js';
+import type { SchemaCatalog } from '../../store/schema-catalog.js';
 
 /** The numbers of known keys in `customDimensions` and in `customMeasurements`. */
 export type KeyCounts = readonly [number, number];
@@ -15,11 +15,7 @@ export interface CustomKeys {
 }
 
 /** The custom keys that a table is known to hold. New keys are only ever appended, so `counts` names an earlier state. */
-export async function readCustomKeys(
-  { catalog }: Pick<ReadContext, 'catalog'>,
-  table: Table,
-  counts?: KeyCounts,
-): Promise<CustomKeys> {
+export async function readCustomKeys(catalog: SchemaCatalog, table: Table, counts?: KeyCounts): Promise<CustomKeys> {
   const schema = await catalog.read(table.name);
   const [dimensions = [], measurements = []] = keyedColumns.map((column, index) =>
     [...schema.keys[column]].slice(0, counts?.[index]).map((key) => `${column}.${key}`),

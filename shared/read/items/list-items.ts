@@ -32,7 +32,7 @@ export async function listItems(context: Context, request: ItemRequest, signal?:
   const cursor = request.cursor ? decodeItemCursor(listing, request.cursor) : undefined;
   const now = cursor?.now ?? context.clock();
   const range = resolveRange(request, now);
-  const { fields, keyCounts } = await parseSelect(context, table, request.select ?? '*', cursor?.keyCounts);
+  const { fields, keyCounts } = await parseSelect(context.catalog, table, request.select ?? '*', cursor?.keyCounts);
   const columns = request.select === undefined ? undefined : fields.map((field) => field.column);
   const limit = pageLimit(request.limit, fields);
   const selection: ItemSelection = { table, range, filter, order, after: cursor?.after, limit: limit + 1, columns };

@@ -50,7 +50,7 @@ export async function readFeedPage(
   const listing = `${table.name} odata`;
   const cursor = options.$skiptoken === undefined ? undefined : decodeItemCursor(listing, options.$skiptoken);
   const now = cursor?.now ?? context.clock();
-  const entitySet = await readEntitySet(context, table, cursor?.keyCounts);
+  const entitySet = await readEntitySet(context.catalog, table, cursor?.keyCounts);
   const matches = toMatches(entitySet, options, now);
   const properties = parseSelect(entitySet, options.$select);
   const sortKeys = parseOrderBy(entitySet, options.$orderby);
@@ -67,7 +67,7 @@ export async function readFeedPage(
   const selection = { ...matches, render, order, after: cursor?.after, skip: options.$skip, limit: limit + 1, columns };
   const found = isTimeOrder(sortKeys)
     ? await finder.find(selection, signal)
-    : await findSorted(context, selection, sortKeys, signal);
+    : await findSorted(context.engine, selection, sortKeys, signal);
   const { items, next: after } = cutPage(found, limit);
 
   const page = { entities: items.map((item) => item.json as string), count };
@@ -83,7 +83,7 @@ export async function countFeed(
   signal?: AbortSignal,
 ): Promise<number> {
   return new LakeFinder(context).count(
-    toMatches(await readEntitySet(context, table), options, context.clock()),
+    toMatches(await readEntitySet(context.catalog, table), options, context.clock()),
     signal,
   );
 }

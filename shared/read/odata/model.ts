@@ -2,7 +2,7 @@ import { BacksightError } from '../../base/errors.js';
 import { unknownName } from '../../base/suggest.js';
 import { columnFields, type Field } from '../../model/field.js';
 import type { Table } from '../../model/tables.js';
-import type { ReadContext } from '../context.js';
+import type { SchemaCatalog } from '../../store/schema-catalog.js';
 import { type KeyCounts, readCustomKeys, withFlatNames } from '../items/custom-keys.js';
 
 /** A table as OData shows it: flat, with a property for each column and for each known custom key. */
@@ -12,12 +12,8 @@ export interface EntitySet {
   readonly keyCounts: KeyCounts;
 }
 
-export async function readEntitySet(
-  context: Pick<ReadContext, 'catalog'>,
-  table: Table,
-  keyCounts?: KeyCounts,
-): Promise<EntitySet> {
-  const { fields, counts } = await readCustomKeys(context, table, keyCounts);
+export async function readEntitySet(catalog: SchemaCatalog, table: Table, keyCounts?: KeyCounts): Promise<EntitySet> {
+  const { fields, counts } = await readCustomKeys(catalog, table, keyCounts);
   return { table, properties: [...columnFields(table), ...withFlatNames(fields)], keyCounts: counts };
 }
 

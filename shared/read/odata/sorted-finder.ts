@@ -1,4 +1,5 @@
 import { BacksightError } from '../../base/errors.js';
+import type { Engine } from '../../engine/engine.js';
 import type { QuerySession } from '../../engine/needs.js';
 import { type Field, requireField } from '../../model/field.js';
 import { and, compare, type Filter, isNull, narrowRange, not, or, type Scalar } from '../../model/filter.js';
@@ -6,14 +7,13 @@ import { PageBuffer } from '../../model/page-buffer.js';
 import type { FoundItems } from '../../model/selection.js';
 import { type Direction, type Position, selectedColumns } from '../../model/selection.js';
 import type { Table } from '../../model/tables.js';
-import type { ReadContext } from '../context.js';
 import type { LakeSelection } from '../items/lake-finder.js';
 import { fillPage, needOf, type Slice, type SortKey, timeOrder } from '../items/lake-statements.js';
 import { toRows } from '../items/rows.js';
 
 /** Finds a page in any order, with nulls lowest as OData has it. Unlike time order, it reads the whole range. */
 export function findSorted(
-  { engine }: Pick<ReadContext, 'engine'>,
+  engine: Engine,
   selection: LakeSelection,
   sortKeys: readonly SortKey[],
   signal?: AbortSignal,

@@ -1,16 +1,12 @@
 import type { Table } from '../../model/tables.js';
-import type { ReadContext } from '../context.js';
+import type { SchemaCatalog } from '../../store/schema-catalog.js';
 import { readCustomKeys, withFlatNames } from '../items/custom-keys.js';
 import { MAX_PAGE_ROWS } from '../items/rows.js';
 import { powerQuery } from './m-code.js';
 
 /** M that loads a table from the lake, with a column for each custom key that is known now. */
-export async function tablePowerQuery(
-  context: Pick<ReadContext, 'catalog'>,
-  table: Table,
-  baseUrl: string,
-): Promise<string> {
-  const fields = withFlatNames((await readCustomKeys(context, table)).fields);
+export async function tablePowerQuery(catalog: SchemaCatalog, table: Table, baseUrl: string): Promise<string> {
+  const fields = withFlatNames((await readCustomKeys(catalog, table)).fields);
   const expansions = [...new Set(fields.map((field) => field.column))].map((column) => {
     const columns = fields.filter((field) => field.column === column);
     return { column, columns, keys: columns.map((field) => field.key ?? '') };

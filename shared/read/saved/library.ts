@@ -54,7 +54,7 @@ function readSql(context: LibraryContext, file: FileRef): Promise<SavedSql | Bro
   const { name, origin } = file;
   return unlessBroken(name, async () => {
     const bytes = await readBytes(file);
-    return bytes && { language: 'sql' as const, name, origin, ...(await loadQuery(context, decode(bytes))) };
+    return bytes && { language: 'sql' as const, name, origin, ...(await loadQuery(context.engine, decode(bytes))) };
   });
 }
 

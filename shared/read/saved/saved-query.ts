@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { TimeRange } from '../../base/timestamp.js';
 import type { SqlValue } from '../../duckdb/statement.js';
-import type { ReadContext } from '../context.js';
+import type { Engine } from '../../engine/engine.js';
 import { guardSql, parameterNames, type SqlRequest } from '../sql/plan-sql.js';
 import type { Origin } from './folders.js';
 import { fileFault, parseQueryFile, type QueryFile, valueSchemaOf } from './query-file.js';
@@ -21,9 +21,9 @@ export interface SavedSql extends CheckedQuery {
 const allTime = { from: '0001-01-01T00:00:00.000000Z', to: '9999-12-31T23:59:59.999999Z' };
 
 /** Checks a file without running it: its header, that it is one allowed SELECT, and that the two agree. */
-export async function loadQuery(context: Pick<ReadContext, 'engine'>, text: string): Promise<CheckedQuery> {
+export async function loadQuery(engine: Engine, text: string): Promise<CheckedQuery> {
   const file = parseQueryFile(text);
-  const used = parameterNames(await guardSql(context, file.sql)).map((name) => name.toLowerCase());
+  const used = parameterNames(await guardSql(engine, file.sql)).map((name) => name.toLowerCase());
   const declared = file.parameters.map(({ name }) => name.toLowerCase());
   const ownEnds = new Set(Object.keys(allTime).filter((end) => used.includes(end)));
   const undeclared = used.find((name) => !declared.includes(name) && !ownEnds.has(name));

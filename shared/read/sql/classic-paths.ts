@@ -2,7 +2,7 @@ import { quoteName } from '../../duckdb/sql-text.js';
 import { finishType } from '../../model/schema/print-tree.js';
 import { isArrayType, isStructType, type ScalarType, type SparkType } from '../../model/schema/spark-type.js';
 import { type Table, type TableName, tables } from '../../model/tables.js';
-import type { ReadContext } from '../context.js';
+import type { SchemaCatalog } from '../../store/schema-catalog.js';
 import { ELEMENTS, type Path } from './classic-paths-json.js';
 import { classicKeyOf, classicRoots } from './classic-paths-types.js';
 import { ClassicValues } from './classic-paths-values.js';
@@ -25,7 +25,7 @@ type Wanted = readonly (readonly string[])[];
  * when they are given, only the branches that they name are built.
  */
 export async function classicColumns(
-  { catalog }: Pick<ReadContext, 'catalog'>,
+  catalog: SchemaCatalog,
   tableName: TableName,
   rootNames: Iterable<string>,
   paths?: readonly (readonly string[])[],

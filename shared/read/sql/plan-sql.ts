@@ -3,6 +3,7 @@ import { intersectRanges } from '../../base/time-range.js';
 import type { TimeRange } from '../../base/timestamp.js';
 import { quoteText } from '../../duckdb/sql-text.js';
 import type { Statement } from '../../duckdb/statement.js';
+import type { Engine } from '../../engine/engine.js';
 import type { TableNeed } from '../../engine/needs.js';
 import { type TableName, tables } from '../../model/tables.js';
 import type { ReadContext } from '../context.js';
@@ -34,7 +35,7 @@ const remembered = new LRUCache<string, CheckedSql>({
 });
 
 /** Parses and guards a statement without running it. Throws a 400 for one that cannot be run. */
-export async function guardSql({ engine }: Pick<ReadContext, 'engine'>, text: string): Promise<CheckedSql> {
+export async function guardSql(engine: Engine, text: string): Promise<CheckedSql> {
   const sql = remembered.get(text) ?? checkSql(await parseSql(engine, text));
   remembered.set(text, sql);
   return sql;
@@ -51,14 +52,14 @@ export async function planSql(
   timeoutMs: number,
 ): Promise<SqlPlan> {
   const { params = {}, range: only = {} } = request;
-  const sql = await guardSql(context, request.text);
+  const sql = await guardSql(context.engine, request.text);
   requireValues(sql, Object.keys(params));
   const ranges = await rangesRead(context.engine, sql, params, timeoutMs);
   const columns = columnsRead(sql);
   const roots = possibleRoots(sql);
   const classic = new Map<TableName, ClassicColumn[]>();
   for (const table of new Set(sql.tables.values()))
-    classic.set(table, await classicColumns(context, table, roots, fullPaths(sql)));
+    classic.set(table, await classicColumns(context.catalog, table, roots, fullPaths(sql)));
 
   const needs = [...sql.tables].map(([relation, table]): TableNeed => {
     const derived = classic.get(table) ?? [];

@@ -13,7 +13,7 @@ describe('generated Power Query', () => {
   it('parses for every table, and types every column', async () => {
     const app = await openTestApp();
     for (const name of tableNames) {
-      const code = await tablePowerQuery(app, tables[name], baseUrl);
+      const code = await tablePowerQuery(app.catalog, tables[name], baseUrl);
       expect(await literalsOf(code)).toEqual(expect.arrayContaining([baseUrl, `query/${name}`]));
       expect(code.match(/^ +\{"\w+", .*[tT]ype/gm)).toHaveLength(tables[name].columns.length);
       expect(code).toContain('from = ToUtcText(RangeStart), to = ToUtcText(RangeEnd)');
@@ -23,7 +23,7 @@ describe('generated Power Query', () => {
   it('gives each custom key a column, whatever its name', async () => {
     const app = await openTestApp();
     await store(app, [makeItem('traces', { customDimensions: { [awkward]: 'x' }, customMeasurements: { m: 1 } })]);
-    const literals = await literalsOf(await tablePowerQuery(app, tables.traces, baseUrl));
+    const literals = await literalsOf(await tablePowerQuery(app.catalog, tables.traces, baseUrl));
     expect(literals).toEqual(expect.arrayContaining([awkward, 'customMeasurements_m']));
   });
 

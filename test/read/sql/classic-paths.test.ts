@@ -182,7 +182,12 @@ test('a root is there only when named, works through aliases, and suggests its f
 
 test('a path reads only its own columns', async () => {
   const app = await openTestApp();
-  const built = await classicColumns(app, 'requests', ['context', 'name'], [['r', 'context', 'location', 'city']]);
+  const built = await classicColumns(
+    app.catalog,
+    'requests',
+    ['context', 'name'],
+    [['r', 'context', 'location', 'city']],
+  );
   expect(built).toMatchObject([{ name: 'context', columns: ['client_City'] }]);
 });
 

@@ -112,7 +112,7 @@ test('no built-in query reads every column of a table', async () => {
   const { queries } = await listQueries(app);
   expect(queries.length).toBeGreaterThan(5);
   for (const { name, sql } of queries.filter((query) => query.language === 'sql')) {
-    expect.soft([...columnsRead(await guardSql(app, sql)).values()], name).not.toContain(undefined);
+    expect.soft([...columnsRead(await guardSql(app.engine, sql)).values()], name).not.toContain(undefined);
   }
 });
 

@@ -5,7 +5,7 @@ import { DAY } from '../../../base/clock.js';
 import { hash128 } from '../../../base/hash.js';
 import type { TimeRange } from '../../../base/timestamp.js';
 import type { TableName } from '../../../model/tables.js';
-import { readPartition, updateEntry } from '../../../ports/ledger.js';
+import { type Ledger, readPartition, updateEntry } from '../../../ports/ledger.js';
 import { queryInWindows } from '../../../read/items/time-windows.js';
 import { placeOf } from '../../../settings/destination.js';
 import type { ExportTarget } from '../../../settings/export.js';
@@ -23,7 +23,7 @@ export interface Checkpoint {
 }
 
 export function readCheckpoints(
-  { ledger }: Pick<JobContext, 'ledger'>,
+  ledger: Ledger,
   target: ExportTarget,
   table: TableName,
 ): Promise<Map<string, Checkpoint>> {
@@ -31,7 +31,7 @@ export function readCheckpoints(
 }
 
 export async function saveCheckpoint(
-  { ledger }: Pick<JobContext, 'ledger'>,
+  ledger: Ledger,
   target: ExportTarget,
   { table, day }: TableDay,
   sent: Checkpoint,

@@ -44,10 +44,10 @@ const STEP_TIME = 2 * SECOND;
 export const exportStep: Step<ExportRequest, Place, Report> = async (work) => {
   const { context, request, place = { table: request.tables[0] as TableName }, report = { items: 0 } } = work;
   const { table } = place;
-  if (!work.place) await notePlace(context, requireTarget(context, request.target));
+  if (!work.place) await notePlace(context, requireTarget(context.settings, request.target));
   if (!place.open) return openNextDay(work, place, report);
 
-  const target = requireTarget(context, request.target);
+  const target = requireTarget(context.settings, request.target);
   const until = Math.min(work.deadline, context.clock() + STEP_TIME);
   let { open } = place;
   let { items } = report;
@@ -59,7 +59,7 @@ export const exportStep: Step<ExportRequest, Place, Report> = async (work) => {
     } while (open.hours.length > 0 && context.clock() < until);
   });
   if (open.hours.length > 0) return { place: { table, open }, report: { items } };
-  await saveCheckpoint(context, target, { table, day: open.day }, open.mark);
+  await saveCheckpoint(context.ledger, target, { table, day: open.day }, open.mark);
   return { place: { table, done: open.day }, report: { items } };
 };
 
@@ -68,10 +68,10 @@ async function openNextDay(
   { table, done = '' }: Place,
   report: Report,
 ): Promise<Advance<Place, Report>> {
-  const target = requireTarget(context, request.target);
+  const target = requireTarget(context.settings, request.target);
   const days = isEmptyRange(request) ? [] : (await context.lake.days(table, request)).filter(({ day }) => day > done);
   const checkpoints =
-    request.changedOnly && days.length > 0 ? await readCheckpoints(context, target, table) : undefined;
+    request.changedOnly && days.length > 0 ? await readCheckpoints(context.ledger, target, table) : undefined;
   const found = days.find(({ day, bytes }) => checkpoints?.get(day)?.bytes !== bytes);
   if (!found) {
     const next = tableAfter(table, request.tables);
@@ -89,9 +89,9 @@ async function openNextDay(
   const hours = Object.keys(mark.hours)
     .filter((hour) => checkpoints?.get(day)?.hours[hour] !== mark.hours[hour])
     .sort();
-  const progress = await progressAt(context, request, { table, day }, request.tables);
+  const progress = await progressAt(context.lake, request, { table, day }, request.tables);
   if (hours.length > 0) return { place: { table, open: { day, mark, hours, pages: 0 } }, report, progress };
-  await saveCheckpoint(context, target, { table, day }, mark);
+  await saveCheckpoint(context.ledger, target, { table, day }, mark);
   return { place: { table, done: day }, report, progress };
 }
 

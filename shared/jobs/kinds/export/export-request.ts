@@ -4,7 +4,7 @@ import { unknownName } from '../../../base/suggest.js';
 import { type TimeRange, timestampFromMillis } from '../../../base/timestamp.js';
 import type { TableName } from '../../../model/tables.js';
 import type { ExportTarget } from '../../../settings/export.js';
-import type { JobContext } from '../../context.js';
+import type { Settings } from '../../../settings/index.js';
 import type { NewJob } from '../../job-store.js';
 
 export interface ExportRequest extends TimeRange {
@@ -14,7 +14,7 @@ export interface ExportRequest extends TimeRange {
   readonly changedOnly: boolean;
 }
 
-export function requireTarget({ settings }: Pick<JobContext, 'settings'>, name: string): ExportTarget {
+export function requireTarget(settings: Settings, name: string): ExportTarget {
   const names = settings.exportTargets.map((target) => target.name);
   const target = settings.exportTargets[names.indexOf(name.toLowerCase())];
   if (target) return target;

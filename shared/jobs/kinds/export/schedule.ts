@@ -26,7 +26,7 @@ async function startIfDue(context: Context, target: ExportTarget): Promise<void>
   if (target.every === undefined) return;
   const last = await context.ledger.get<LastRun>(partitions.exportSchedules, target.name);
   if (last && context.clock() - last.value.startedAt < target.every - SLACK) return;
-  const previous = last && (await findJob(context, last.value.id));
+  const previous = last && (await findJob(context.ledger, last.value.id));
   if (previous && !isFinished(previous)) return;
 
   const job = { ...exportJob(target, { changedOnly: true }), id: newJobId('export', context.clock()) };
@@ -34,5 +34,5 @@ async function startIfDue(context: Context, target: ExportTarget): Promise<void>
   if (!(await context.ledger.put(partitions.exportSchedules, target.name, run, last?.version))) return;
   await submitJob(context, job);
   // The list keeps the latest run and those that went wrong.
-  if (previous?.state === 'succeeded') await deleteJob(context, previous.id);
+  if (previous?.state === 'succeeded') await deleteJob(context.ledger, previous.id);
 }

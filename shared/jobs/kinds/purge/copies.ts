@@ -34,7 +34,7 @@ export const purgeRejects: Stage<string> = async ({ context, tombstones, dryRun 
     reject !== undefined && coversText(tombstones, reject.text, reject.path);
   let found = 0;
   let seen = 0;
-  for await (const { key, value } of storedRejects(context, { after })) {
+  for await (const { key, value } of storedRejects(context.ledger, { after })) {
     if (isCovered(value)) {
       found++;
       if (!dryRun)
@@ -53,11 +53,11 @@ export const purgeRejects: Stage<string> = async ({ context, tombstones, dryRun 
  */
 export const purgeJobResults: Stage<never> = async ({ context, dryRun }) => {
   let found = 0;
-  for await (const listed of listJobs(context, 'query')) {
+  for await (const listed of listJobs(context.ledger, 'query')) {
     const job = listed.state === 'running' && !dryRun ? await requeueJob(context, listed.id) : listed;
     if (!job || !isFinished(job)) continue;
     found++;
-    if (!dryRun) await deleteJob(context, job.id);
+    if (!dryRun) await deleteJob(context.ledger, job.id);
   }
   if (!dryRun) await removeStrayResults(context);
   return { found };

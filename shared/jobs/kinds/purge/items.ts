@@ -36,7 +36,7 @@ export const purgeLake: Stage<{ table: TableName; day?: string }> = async (purge
     return {
       found: 0,
       cursor: next && { table: next },
-      progress: next && (await progressAt(context, tombstone, { table: next })),
+      progress: next && (await progressAt(context.lake, tombstone, { table: next })),
     };
   }
   const range = rangeOfDay(day, tombstone);
@@ -48,7 +48,7 @@ export const purgeLake: Stage<{ table: TableName; day?: string }> = async (purge
       ? context.lake.dropDay(table, day)
       : context.lake.removeItems(table, day, conditionOf(range, whose)));
   }
-  return { found: count, cursor: { table, day }, progress: await progressAt(context, tombstone, { table, day }) };
+  return { found: count, cursor: { table, day }, progress: await progressAt(context.lake, tombstone, { table, day }) };
 };
 
 /** One page. While Cosmos DB is off its account may still hold documents, so the purge is noted for its return. */
@@ -61,7 +61,7 @@ export const purgeDocuments: Stage<DocumentCursor> = async (purge, cursor = star
   }
   const { found, next } = await purgePage(context, range, cursor, purge);
   const at = next && { table: next.table, day: next.after && dayOf(next.after) };
-  return { found, cursor: next, progress: at && (await progressAt(context, range, at)) };
+  return { found, cursor: next, progress: at && (await progressAt(context.lake, range, at)) };
 };
 
 /** Removes the documents that were purged while Cosmos DB was off. What the deadline leaves is for the next call. */
