@@ -30,11 +30,8 @@ export async function startServer(app: App, { host, port, keys }: ServerOptions)
       `Others could read your telemetry at ${host}. Set BACKSIGHT_KEY to listen there.`,
     );
   }
-  const api = createApi(
-    routeGroups.map((group) => guarded(group, keys)),
-    async () => app,
-    app.log,
-  );
+  const groups = routeGroups.map((group) => guarded(group, keys));
+  const api = createApi(groups, async () => app, app.log);
   api.get('/', (context) => context.redirect('/api/console'));
 
   const answer = (request: Request): Response | Promise<Response> => {

@@ -1,7 +1,7 @@
 import { app } from '@azure/functions';
 import type { IngestMessage } from '../shared/ingest/sweep/backlog.js';
 import { INGEST_QUEUE } from '../shared/settings/index.js';
-import { invokeTrigger } from './runtime.js';
+import { deliveriesOf, invokeTrigger } from './runtime.js';
 
 app.storageQueue('ingest', {
   queueName: INGEST_QUEUE,
@@ -9,10 +9,6 @@ app.storageQueue('ingest', {
   handler: (message, context) =>
     invokeTrigger('queue', context, async (backsight) => {
       const { handleIngestMessage } = await import('../shared/ingest/sweep/ingest-queue.js');
-      await handleIngestMessage(
-        backsight,
-        message as IngestMessage,
-        Number(context.triggerMetadata?.dequeueCount ?? 1),
-      );
+      await handleIngestMessage(backsight, message as IngestMessage, deliveriesOf(context));
     }),
 });

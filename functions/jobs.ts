@@ -1,7 +1,7 @@
 import { app } from '@azure/functions';
 import type { JobMessage } from '../shared/jobs/job.js';
 import { JOBS_QUEUE } from '../shared/settings/index.js';
-import { invokeTrigger } from './runtime.js';
+import { deliveriesOf, invokeTrigger } from './runtime.js';
 
 // `jobs` is the name of the HTTP function.
 app.storageQueue('runJob', {
@@ -10,6 +10,6 @@ app.storageQueue('runJob', {
   handler: (message, context) =>
     invokeTrigger('jobs', context, async (backsight) => {
       const { handleJobMessage } = await import('../shared/jobs/handle-job-message.js');
-      await handleJobMessage(backsight, message as JobMessage, Number(context.triggerMetadata?.dequeueCount ?? 1));
+      await handleJobMessage(backsight, message as JobMessage, deliveriesOf(context));
     }),
 });

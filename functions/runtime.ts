@@ -37,3 +37,8 @@ export function invokeTrigger(
     await app.triggers.run(name, () => work(app));
   });
 }
+
+/** How often the queue has handed out the message, this time included. */
+export function deliveriesOf({ triggerMetadata }: InvocationContext): number {
+  return Number(triggerMetadata?.dequeueCount ?? 1);
+}

@@ -1,4 +1,4 @@
-import { type BatchLimit, inBatches } from './batches.js';
+import { type BatchLimit, byCount, inBatches } from './batches.js';
 
 interface Waiting<Input, Output> {
   readonly input: Input;
@@ -11,7 +11,7 @@ interface Waiting<Input, Output> {
  */
 export function writeQueue<Input, Output>(
   write: (group: readonly Input[]) => Promise<readonly (Output | Promise<Output>)[]>,
-  { limit, beforeEach }: { limit?: BatchLimit<Input>; beforeEach?: () => Promise<unknown> },
+  { limit = byCount(Infinity), beforeEach }: { limit?: BatchLimit<Input>; beforeEach?: () => Promise<unknown> },
 ): (input: Input) => Promise<Output> {
   const waiting: Waiting<Input, Output>[] = [];
   let isWriting = false;
@@ -20,10 +20,8 @@ export function writeQueue<Input, Output>(
     isWriting = true;
     while (waiting.length > 0) {
       if (beforeEach) await beforeEach();
-      const [group = []] = inBatches(
-        waiting.map(({ input }) => input),
-        ...(limit ? [limit] : []),
-      );
+      const inputs = waiting.map(({ input }) => input);
+      const [group = []] = inBatches(inputs, limit);
       const writing = write(group);
       for (const [index, { resolve }] of waiting.splice(0, group.length).entries())
         resolve(writing.then((outputs) => outputs[index] as Output));

@@ -31,24 +31,22 @@ export class ViewBuilder {
   async build(needs: readonly TableNeed[], use: CacheUse): Promise<Views> {
     const wanted = await settleAll(new Set(needs.map((need) => need.table)), 4, async (table) => {
       const own = needs.filter((need) => need.table === table);
-      const days = await this.#lake.files(
-        table,
-        own.map((need) => need.range ?? {}),
-      );
+      const ranges = own.map((need) => need.range ?? {});
+      const days = await this.#lake.files(table, ranges);
       this.#extracts.dropCompacted(table, days);
-      return { table, own, days };
+      return { table, own, ranges, days };
     });
     // While the segments are few, their extracts get every column, and so serve the next query too.
     const segmentBytes = totalSize(wanted.flatMap(({ days }) => days.flatMap((day) => day.segments)));
     const areSegmentsFew = segmentBytes <= this.#lake.access.cache.capacity / 8;
 
     const views = new Map<TableName, string>();
-    for (const { table, own, days } of wanted) {
+    for (const { table, own, ranges, days } of wanted) {
       const columns = columnsOf(table, own);
       const extracts: string[] = [];
       const unsliced: Pick<DayFiles, 'day' | 'parts'>[] = [];
       for (const files of days) {
-        const range = hullOf(own.map((need) => need.range ?? {}).filter((each) => touchesDay(each, files.day)));
+        const range = hullOf(ranges.filter((each) => touchesDay(each, files.day)));
         const parts = files.parts.filter((part) => mayHoldItemsIn(part, range));
         const isSliced = this.#overfillsCache([...parts, ...files.segments], columns);
         const request = { ...use, range, isSliced, columns };

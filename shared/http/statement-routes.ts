@@ -71,11 +71,7 @@ export function checkNames(values: Values, used: readonly string[]): void {
   for (const [name] of values) {
     if (open.delete(fold(name))) continue;
     if (used.map(fold).includes(fold(name))) throw invalidParameter(PREFIX + name, 'is given more than once');
-    throw unknownName(
-      'unknown_parameter',
-      'parameter',
-      `$${name}`,
-      used.map((each) => `$${each}`),
-    );
+    const known = used.map((each) => `$${each}`);
+    throw unknownName('unknown_parameter', 'parameter', `$${name}`, known);
   }
 }

@@ -23,17 +23,8 @@ export async function submitJob(
   { kind, request, lane, id = newJobId(kind, context.clock()) }: NewJob,
 ): Promise<Job> {
   const now = context.clock();
-  const counters = { turn: 0, failures: 0, crashes: 0 };
-  const job: Job = {
-    id,
-    kind,
-    state: 'queued',
-    request: request as JsonObject,
-    lane,
-    createdAt: now,
-    activeAt: now,
-    ...counters,
-  };
+  const fresh = { state: 'queued', createdAt: now, activeAt: now, turn: 0, failures: 0, crashes: 0 } as const;
+  const job: Job = { id, kind, request: request as JsonObject, lane, ...fresh };
   await updateEntry<Job>(context.ledger, partitionOf(id), id, (stored) => (stored ? undefined : job));
   try {
     await jobQueue(context).send({ id, turn: 1 });

@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import type { Item } from './item.js';
 
 /** What a purge took away, and ingestion must not bring back. */
@@ -16,9 +16,7 @@ export const userColumns = ['user_Id', 'user_AuthenticatedId'] as const;
 
 /** Part of the stored format. DuckDB spells it `sha256(salt || id)`. */
 export function userHash(salt: string, userId: string): string {
-  return createHash('sha256')
-    .update(salt + userId)
-    .digest('hex');
+  return hash('sha256', salt + userId, 'hex');
 }
 
 export function isWithin({ from = '', to }: Tombstone, timestamp: string): boolean {
@@ -36,11 +34,8 @@ export class Tombstones {
     this.all = all;
     this.salt = salt;
     this.#ofEveryone = all.filter(({ users }) => !users);
-    this.#end =
-      all
-        .map(({ to }) => to)
-        .sort()
-        .at(-1) ?? '';
+    const ends = all.map(({ to }) => to).sort();
+    this.#end = ends.at(-1) ?? '';
     for (const tombstone of all) {
       for (const user of tombstone.users ?? []) this.#byUser.set(user, [...(this.#byUser.get(user) ?? []), tombstone]);
     }

@@ -31,6 +31,8 @@ export const tableList = z
   .pipe(z.array(z.enum(tableNames, { error: tableFault })).min(1, tableFault))
   .transform((names) => tableNames.filter((name) => names.includes(name)));
 
+const tablePrefix = z.string().regex(/^[a-z]\w{0,29}$/i, 'must be up to 30 letters, digits and _');
+
 export const exportSettings = { exportTargets: z.custom<readonly ExportTarget[]>() };
 
 /** The user names these settings, so they are gathered under one key before the schema sees them. */
@@ -68,13 +70,7 @@ function readTarget(name: string, environment: Environment): ExportTarget {
   return {
     name: name.toLowerCase(),
     tables: read('__tables', tableList.default(tableNames)),
-    tablePrefix: read(
-      '__tablePrefix',
-      z
-        .string()
-        .regex(/^[a-z]\w{0,29}$/i, 'must be up to 30 letters, digits and _')
-        .default(''),
-    ),
+    tablePrefix: read('__tablePrefix', tablePrefix.default('')),
     every: read('__every', durationParameter.refine((every) => every >= MINUTE, 'must be 1m or more').optional()),
     destination: () => parseDestination(text) ?? failUnresolved(PREFIX + name),
   };

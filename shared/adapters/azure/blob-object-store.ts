@@ -1,6 +1,7 @@
 import { createReadStream, type ReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import type {
+  BlobItem,
   BlobRequestConditions,
   BlockBlobClient,
   BlockBlobUploadOptions,
@@ -63,18 +64,9 @@ export class BlobObjectStore implements ObjectStore {
   }
 
   list(prefix: string): AsyncIterable<StoredObject> {
-    return listRows(
-      STORE,
-      (continuationToken, limit) =>
-        this.#container.listBlobsFlat({ prefix, includeMetadata: true, ...limit }).byPage({ continuationToken }),
-      (page) =>
-        page.segment.blobItems.map(
-          ({ name, metadata, properties: { contentLength: size = 0, etag, lastModified } }) => {
-            const modifiedAt = Number(metadata?.writtenat) || lastModified.getTime();
-            return { name, size, version: bareEtag(etag), modifiedAt };
-          },
-        ),
-    );
+    const pagesFrom = (continuationToken: string | undefined, limit: object) =>
+      this.#container.listBlobsFlat({ prefix, includeMetadata: true, ...limit }).byPage({ continuationToken });
+    return listRows(STORE, pagesFrom, (page) => page.segment.blobItems.map(toObject));
   }
 
   async delete(name: string): Promise<void> {
@@ -98,6 +90,11 @@ export class BlobObjectStore implements ObjectStore {
         : uploadFile(blob, content.file, options);
     return creatingIfMissing(upload, () => this.#container.createIfNotExists(withinTime()));
   }
+}
+
+function toObject({ name, metadata, properties: { contentLength = 0, etag, lastModified } }: BlobItem): StoredObject {
+  const modifiedAt = Number(metadata?.writtenat) || lastModified.getTime();
+  return { name, size: contentLength, version: bareEtag(etag), modifiedAt };
 }
 
 /** The SDK's own `uploadFile` leaves the file open when a request breaks off, and a failed read there ends the process. */

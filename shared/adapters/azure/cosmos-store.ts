@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { Container, CosmosClientOptions } from '@azure/cosmos';
+import type { Container } from '@azure/cosmos';
 import { MINUTE } from '../../base/clock.js';
 import { BacksightError } from '../../base/errors.js';
 import { lazy } from '../../base/lazy.js';
@@ -12,16 +12,14 @@ import { toFailure, toStoreError } from './cosmos-errors.js';
 import { findDocuments } from './cosmos-finder.js';
 import { removeDocuments } from './cosmos-remover.js';
 import { writeDocuments } from './cosmos-writer.js';
+import { createCredential } from './credential.js';
+import type { Connection } from './settings.js';
 
 const CHANGE_TIME_LIMIT = 5 * MINUTE;
 
-export type CosmosConnection =
-  | { readonly connectionString: string }
-  | { readonly endpoint: string; readonly credential: NonNullable<CosmosClientOptions['aadCredentials']> };
-
 /** Connects at first use. `wait` is how a call pauses between attempts. */
 export function createCosmosStore(
-  connection: CosmosConnection,
+  connection: Connection<'accountEndpoint'>,
   settings: Pick<Settings, 'BACKSIGHT_QUERY_REQUEST_UNITS'>,
   wait: Wait = (milliseconds, signal) => sleep(milliseconds, undefined, { signal }),
 ): DocumentStore {
@@ -52,10 +50,12 @@ export function createCosmosStore(
   };
 }
 
-async function openContainer(connection: CosmosConnection): Promise<Container> {
+async function openContainer(connection: Connection<'accountEndpoint'>): Promise<Container> {
   const { CosmosClient } = await import('@azure/cosmos');
   const account =
-    'endpoint' in connection ? { endpoint: connection.endpoint, aadCredentials: connection.credential } : connection;
+    'endpoints' in connection
+      ? { endpoint: connection.endpoints.accountEndpoint, aadCredentials: createCredential(connection.identity) }
+      : connection;
   const retryOptions = { maxRetryAttemptCount: 3, maxWaitTimeInSeconds: 3 };
   // The account has one region. With discovery on, the SDK also retries an unreachable one for two minutes.
   const connectionPolicy = { enableEndpointDiscovery: false, requestTimeout: 30_000, retryOptions };

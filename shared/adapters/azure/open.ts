@@ -10,7 +10,6 @@ import { connectors } from '../connectors.js';
 import { BlobObjectStore } from './blob-object-store.js';
 import { BlobSource } from './blob-source.js';
 import { createCosmosStore } from './cosmos-store.js';
-import { createCredential } from './credential.js';
 import { type AzureSettings, readAzureSettings } from './settings.js';
 import { blobService, queueService, tableClient } from './storage-clients.js';
 import { StorageQueue } from './storage-queue.js';
@@ -35,14 +34,7 @@ export function azureStores({ source, containers, cosmos, storage, common }: Azu
       skipped: exports.accountName === blobs.accountName ? ownContainers : undefined,
     }),
     ledger: new TableLedger(tableClient(storage, LEDGER_TABLE)),
-    documents:
-      cosmos &&
-      createCosmosStore(
-        'connectionString' in cosmos
-          ? cosmos
-          : { endpoint: cosmos.endpoints.accountEndpoint, credential: createCredential(cosmos.identity) },
-        common,
-      ),
+    documents: cosmos && createCosmosStore(cosmos, common),
     objects: (container) => new BlobObjectStore(blobs.getContainerClient(container)),
     queue: (name) => new StorageQueue(queues.getQueueClient(name)),
     inboxRoot: `${INBOX_ROOT}/`,

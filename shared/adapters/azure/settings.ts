@@ -22,20 +22,14 @@ export interface AzureSettings {
   readonly common: Settings;
 }
 
-const containerName = /^(?:[a-z0-9](?:[a-z0-9]|-(?!-)){1,61}[a-z0-9]|[a-z0-9-]{0,62}\*)$/;
+const containerName = z.string().regex(/^(?:[a-z0-9](?:[a-z0-9]|-(?!-)){1,61}[a-z0-9]|[a-z0-9-]{0,62}\*)$/, {
+  error: 'must list container names (3 to 63 of a-z, 0-9 and -), or their start and a *',
+});
 
 const containerList = z
   .string({ error: 'is missing; list the export containers, such as insights-logs-apprequests,am-app*' })
   .transform((list) => [...new Set(list.split(',').flatMap((name) => name.trim() || []))])
-  .pipe(
-    z
-      .array(
-        z
-          .string()
-          .regex(containerName, 'must list container names (3 to 63 of a-z, 0-9 and -), or their start and a *'),
-      )
-      .min(1, 'names no container'),
-  );
+  .pipe(z.array(containerName).min(1, 'names no container'));
 
 const storageConnectionString = z
   .string()

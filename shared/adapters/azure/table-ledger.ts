@@ -48,12 +48,9 @@ export class TableLedger implements Ledger {
     const filter = after
       ? odata`PartitionKey eq ${partition} and RowKey gt ${after}`
       : odata`PartitionKey eq ${partition}`;
-    yield* listRows(
-      STORE,
-      (continuationToken, limit) =>
-        this.#table.listEntities<Properties>({ queryOptions: { filter }, ...limit }).byPage({ continuationToken }),
-      (page) => page.map(toEntry<T>),
-    );
+    const pagesFrom = (continuationToken: string | undefined, limit: object) =>
+      this.#table.listEntities<Properties>({ queryOptions: { filter }, ...limit }).byPage({ continuationToken });
+    yield* listRows(STORE, pagesFrom, (page) => page.map(toEntry<T>));
   }
 }
 

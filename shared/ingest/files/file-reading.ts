@@ -152,16 +152,8 @@ export class FileReading {
     const isQuiet = this.#context.clock() - this.#file.modifiedAt >= QUIET_BEFORE_TAIL_IS_REJECTED;
     const isKnown = before.tail?.reported && before.of.version === this.#file.version;
     if (!(this.#options.settle || isQuiet || isKnown)) return [];
-    return [
-      {
-        offset: tail.start,
-        part: 0,
-        length: tail.end - tail.start,
-        reason: tail.reason,
-        text: tail.text,
-        isTail: true,
-      },
-    ];
+    const { start, end, reason, text } = tail;
+    return [{ offset: start, part: 0, length: end - start, reason, text, isTail: true }];
   }
 
   /** The sweep writes to an entry too, so a lost race only counts when the progress itself has moved. */

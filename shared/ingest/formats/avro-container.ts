@@ -41,17 +41,13 @@ export async function* avroBlocks(content: Content, { marker }: AvroHeader, from
   let start = from;
   let held: Buffer = Buffer.alloc(0);
   let dropped = 0;
+  const unlessTooLarge = (bytes: Buffer) => (dropped + bytes.length > avroBlockLimit.bytes ? undefined : bytes);
   for await (const block of content.blocks(from)) {
     const searched = Math.max(0, held.length - MARKER_BYTES);
     held = Buffer.concat([held, block]);
     for (let at = held.indexOf(marker, searched); at >= 0; at = held.indexOf(marker)) {
       const end = start + dropped + at + MARKER_BYTES;
-      yield {
-        start,
-        end,
-        bytes: dropped + at > avroBlockLimit.bytes ? undefined : held.subarray(0, at),
-        isFinished: true,
-      };
+      yield { start, end, bytes: unlessTooLarge(held.subarray(0, at)), isFinished: true };
       held = held.subarray(at + MARKER_BYTES);
       start = end;
       dropped = 0;
@@ -60,13 +56,8 @@ export async function* avroBlocks(content: Content, { marker }: AvroHeader, from
     dropped += held.length - MARKER_BYTES;
     held = held.subarray(-MARKER_BYTES);
   }
-  if (held.length > 0)
-    yield {
-      start,
-      end: start + dropped + held.length,
-      bytes: dropped + held.length > avroBlockLimit.bytes ? undefined : held,
-      isFinished: false,
-    };
+  const end = start + dropped + held.length;
+  if (held.length > 0) yield { start, end, bytes: unlessTooLarge(held), isFinished: false };
 }
 
 /** A block's values, one at a time. Throws `AvroError` where it is damaged. */

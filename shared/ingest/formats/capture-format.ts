@@ -62,13 +62,8 @@ function* entriesOfBlock({ start, end, bytes }: AvroBlock, codec: string, schema
     for (const event of avroValues(bytes, codec, schema)) yield* entriesOfEvent(event, { start, end });
   } catch (error) {
     if (!(error instanceof AvroError)) throw error;
-    yield {
-      kind: 'reject',
-      start,
-      end,
-      reason: `The Avro block cannot be read: ${error.message}.`,
-      text: textOf(bytes),
-    };
+    const reason = `The Avro block cannot be read: ${error.message}.`;
+    yield { kind: 'reject', start, end, reason, text: textOf(bytes) };
   }
 }
 

@@ -97,13 +97,9 @@ class Members {
 
   /** False when the last member is unfinished. */
   async end(): Promise<boolean> {
-    return (
-      this.#isInPadding ||
-      finished(this.#gunzip.end()).then(
-        () => true,
-        () => false,
-      )
-    );
+    if (this.#isInPadding) return true;
+    const [{ status }] = await Promise.allSettled([finished(this.#gunzip.end())]);
+    return status === 'fulfilled';
   }
 
   close(): void {

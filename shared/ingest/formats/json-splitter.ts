@@ -66,13 +66,8 @@ export class JsonSplitter {
     const end = this.#base + this.#bytes.length;
     const start = this.#damage?.start ?? this.#base + this.#at;
     if (start === end) return undefined;
-    return {
-      kind: 'tail',
-      start,
-      end,
-      reason: this.#damage?.reason ?? reasons.unfinished,
-      text: this.#textOf(start, end),
-    };
+    const reason = this.#damage?.reason ?? reasons.unfinished;
+    return { kind: 'tail', start, end, reason, text: this.#textOf(start, end) };
   }
 
   #next(): Entry | undefined {

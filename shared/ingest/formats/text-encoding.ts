@@ -39,10 +39,8 @@ function decodeWestern(bytes: Buffer): string {
 }
 
 function findForeignLine(head: Buffer): number | undefined {
-  const wholeLines = head.subarray(
-    0,
-    Math.max(head.lastIndexOf('\n'), head.lastIndexOf('}'), head.lastIndexOf('"'), 0),
-  );
+  const end = Math.max(head.lastIndexOf('\n'), head.lastIndexOf('}'), head.lastIndexOf('"'), 0);
+  const wholeLines = head.subarray(0, end);
   if (isUtf8(wholeLines)) return undefined;
   const lines = wholeLines.toString('latin1').split('\n');
   // In a file that is mostly UTF-8, such a line is damage, which must not stop the file.

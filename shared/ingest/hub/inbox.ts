@@ -17,13 +17,10 @@ export async function storeBatch(context: Context, messages: readonly HubMessage
   const [first] = messages;
   if (!first) return;
   const name = fileName(first, messages.length);
-  await context.tombstones.retryOnNewPurge((tombstones) =>
-    saveInboxFile(
-      context,
-      name,
-      messages.flatMap((message) => withoutPurged(tombstones, message).kept.map(toInboxLine)),
-    ),
-  );
+  await context.tombstones.retryOnNewPurge((tombstones) => {
+    const kept = messages.flatMap((message) => withoutPurged(tombstones, message).kept);
+    return saveInboxFile(context, name, kept.map(toInboxLine));
+  });
 
   const path = context.inboxRoot + name;
   const [entry, file] = await Promise.all([context.files.get(path), context.source.stat(path)]);

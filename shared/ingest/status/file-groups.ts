@@ -66,12 +66,8 @@ export async function* entriesOfGroup(
   const [afterPart = '', afterKey] = after?.split('-') ?? [];
   for (const { name: part, totals } of await partTotals(context, group)) {
     if (part < afterPart || !wanted(totals)) continue;
-    for await (const { key, value } of context.files.list(group, {
-      part,
-      after: part === afterPart ? afterKey : undefined,
-    })) {
-      yield { key: `${part}-${key}`, value };
-    }
+    const entries = context.files.list(group, { part, after: part === afterPart ? afterKey : undefined });
+    for await (const { key, value } of entries) yield { key: `${part}-${key}`, value };
   }
 }
 

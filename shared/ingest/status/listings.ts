@@ -8,9 +8,14 @@ import { standsIn, storedRejects } from '../files/rejects.js';
 import { entriesOfGroup, groupTotals } from './file-groups.js';
 import type { FileTotals } from './file-totals.js';
 
-interface Paging {
+type Context = Pick<IngestContext, 'ledger' | 'files' | 'clock'>;
+
+interface Choice {
   readonly limit: number;
   readonly cursor?: string;
+  readonly file?: string;
+  /** Of the files to list. */
+  readonly state?: FileState;
 }
 
 const fileColumns = toColumns({
@@ -41,24 +46,15 @@ const rejectColumns = toColumns({
 });
 
 /** Files without a date in their path come first, then the newest folders. */
-export function listFiles(
-  context: Pick<IngestContext, 'ledger' | 'files' | 'clock'>,
-  options: Paging & { state?: FileState; file?: string },
-): Promise<Page> {
+export function listFiles(context: Context, options: Choice): Promise<Page> {
   return takePage(fileColumns, fileRows(context, options), options.limit);
 }
 
-export function listRejects(
-  context: Pick<IngestContext, 'ledger' | 'files'>,
-  options: Paging & { file?: string },
-): Promise<Page> {
+export function listRejects(context: Context, options: Choice): Promise<Page> {
   return takePage(rejectColumns, rejectRows(context, options), options.limit);
 }
 
-async function* fileRows(
-  context: Pick<IngestContext, 'ledger' | 'files' | 'clock'>,
-  { state, file, cursor }: Parameters<typeof listFiles>[1],
-): AsyncIterable<KeyedRow> {
+async function* fileRows(context: Context, { state, file, cursor }: Choice): AsyncIterable<KeyedRow> {
   const isWanted = (entry: FileEntry): boolean => state === undefined || stateOf(entry) === state;
   if (file !== undefined) {
     const entry = await context.files.get(file);
@@ -95,28 +91,14 @@ function fileRow(entry: FileEntry): Row {
   };
 }
 
-async function* rejectRows(
-  context: Pick<IngestContext, 'ledger' | 'files'>,
-  { file, cursor }: Parameters<typeof listRejects>[1],
-): AsyncIterable<KeyedRow> {
+async function* rejectRows(context: Context, { file, cursor }: Choice): AsyncIterable<KeyedRow> {
   let current: { path: string; progress: Progress | undefined } | undefined;
   for await (const { key, value: reject } of storedRejects(context.ledger, { path: file, after: cursor })) {
     const { path, offset, length = null, reason, text, isTail = false, rejectedAt, kind } = reject;
     if (current?.path !== path) current = { path, progress: (await context.files.get(path))?.value.progress };
     if (!standsIn(current.progress, reject)) continue;
     const sameReason = kind === undefined ? null : (current.progress?.rejectedByKind?.[kind] ?? null);
-    yield {
-      key,
-      row: {
-        file: path,
-        offset,
-        length,
-        reason,
-        text,
-        unfinished: isTail,
-        rejectedAt: timeOrNull(rejectedAt),
-        sameReason,
-      },
-    };
+    const row = { file: path, offset, length, reason, text, unfinished: isTail, rejectedAt: timeOrNull(rejectedAt) };
+    yield { key, row: { ...row, sameReason } };
   }
 }

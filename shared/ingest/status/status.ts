@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import { groupBy } from '../../base/batches.js';
 import { MINUTE, SECOND } from '../../base/clock.js';
 import { timeOrNull, timestampFromMillis } from '../../base/timestamp.js';
 import { INGEST_QUEUE } from '../../settings/index.js';
@@ -7,7 +8,7 @@ import { fileStates } from '../files/file-entry.js';
 import { lastFullSweep } from '../sweep/full-sweep.js';
 import { allTotals } from './file-groups.js';
 import { type FileTotals, fileCountOf } from './file-totals.js';
-import { timerDuties, triggerNames } from './triggers.js';
+import { type Firings, timerDuties, triggerNames } from './triggers.js';
 
 type Context = Pick<IngestContext, 'mode' | 'ledger' | 'queue' | 'files' | 'triggers' | 'clock'>;
 
@@ -70,12 +71,7 @@ export async function readStatus(context: Context): Promise<Status> {
     triggers,
     fullSweep: { startedAt: timeOrNull(fullSweep?.startedAt), finishedAt: timeOrNull(fullSweep?.finishedAt) },
     warnings: [
-      ...(context.mode === 'azure'
-        ? timerWarnings(
-            timerDuties.flatMap((name) => firings[name]?.firedAt ?? []),
-            now,
-          )
-        : []),
+      ...(context.mode === 'azure' ? timerWarnings(firings, now) : []),
       ...triggerWarnings(triggers),
       ...fileWarnings(totals),
       ...routeWarnings(totals.routes),
@@ -83,7 +79,8 @@ export async function readStatus(context: Context): Promise<Status> {
   };
 }
 
-function timerWarnings(runs: readonly number[], now: number): Status['warnings'] {
+function timerWarnings(firings: Firings, now: number): Status['warnings'] {
+  const runs = timerDuties.flatMap((name) => firings[name]?.firedAt ?? []);
   const lastRun = Math.max(...runs);
   if (runs.length === 0 || now - lastRun < TIMER_SILENCE) return [];
   const message = `No run of the timer has been noted since ${timestampFromMillis(lastRun)}, so files that grow are not being read.`;
@@ -110,16 +107,11 @@ function fileWarnings({ files }: FileTotals): Status['warnings'] {
 
 /** Each way of exporting gives an item another id, so copies that come by two of them cannot be matched. */
 function routeWarnings(routes: readonly string[]): Status['warnings'] {
-  const shapesByApp = new Map<string, string[]>();
-  for (const route of routes.toSorted()) {
-    const [shape = ''] = route.split(' ', 1);
-    const appName = route.slice(shape.length + 1);
-    shapesByApp.set(appName, [...(shapesByApp.get(appName) ?? []), shape]);
-  }
-  return [...shapesByApp]
-    .filter(([, shapes]) => shapes.length > 1)
-    .map(([appName, shapes]) => ({
+  const byApp = groupBy(routes.toSorted(), (route) => route.slice(route.indexOf(' ') + 1));
+  return [...byApp]
+    .filter(([, ofApp]) => ofApp.length > 1)
+    .map(([appName, ofApp]) => ({
       code: 'exported_twice',
-      message: `The app ${JSON.stringify(appName)} comes by ${shapes.join(' and ')} export. Where they cover the same time, its items count twice.`,
+      message: `The app ${JSON.stringify(appName)} comes by ${ofApp.map((route) => route.split(' ')[0]).join(' and ')} export. Where they cover the same time, its items count twice.`,
     }));
 }

@@ -32,7 +32,7 @@ export const timerDuties: readonly TriggerName[] = ['sweep', 'fullSweep', 'compa
 export const NOTE_TIMER_EVERY = 10 * MINUTE;
 const TIMER_KEY = 'timer';
 
-type Firings = Partial<Record<TriggerName, Firing>>;
+export type Firings = Partial<Record<TriggerName, Firing>>;
 
 export class TriggerLog {
   readonly #ledger: Ledger;

@@ -52,14 +52,12 @@ export async function enqueueFiles(context: QueueContext, due: readonly DueFile[
   await pMap(batches, enqueue, { concurrency: 2 });
 
   const queued = new Set(batches.flat());
-  if (!backlog || queued.size === due.length) return;
+  const others = due.filter((each) => !queued.has(each));
+  if (!backlog || others.length === 0) return;
+
   const putOff = (each: DueFile): Promise<unknown> =>
     backlog.add(each.file).then(() => reserve(each, BACKLOG_RESERVATION));
-  await pMap(
-    due.filter((each) => !queued.has(each)),
-    putOff,
-    { concurrency: 16 },
-  );
+  await pMap(others, putOff, { concurrency: 16 });
   await backlog.feed();
 }
 

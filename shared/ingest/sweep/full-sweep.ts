@@ -55,11 +55,8 @@ export async function sweepAll(
       : { startedAt: context.clock(), tallies: await startCounts(context) };
   const roots = (await context.source.roots()).toSorted();
   const reached = await advance({ context, pass, roots, deadline }, place);
-  await context.ledger.put(
-    ...FULL_SWEEP,
-    { ...reached, missedSome: reached.missedSome || pass.hasFailed },
-    stored?.version,
-  );
+  reached.missedSome ||= pass.hasFailed;
+  await context.ledger.put(...FULL_SWEEP, reached, stored?.version);
   return pass.report();
 }
 

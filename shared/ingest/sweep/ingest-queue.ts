@@ -2,7 +2,6 @@ import pMap from 'p-map';
 import { MINUTE, SECOND } from '../../base/clock.js';
 import { BacksightError } from '../../base/errors.js';
 import { finishAll } from '../../base/settle-all.js';
-import type { IngestContext } from '../context.js';
 import { recordFailure } from '../files/failures.js';
 import { stateOf } from '../files/file-entry.js';
 import { type FileContext, type IngestOptions, type IngestResult, ingestFile } from '../files/ingest-file.js';
@@ -55,7 +54,7 @@ function nextDueAt({ outcome, failure }: IngestResult, now: number, hasRow: bool
 
 /** A quick retry keeps its message's turn, which slows the backlog down while a store is failing. */
 async function passOn(
-  context: Pick<IngestContext, 'queue' | 'files' | 'clock'>,
+  context: Context,
   backlog: Backlog,
   message: IngestMessage,
   rests: readonly Rest[],
@@ -78,11 +77,7 @@ async function passOn(
   if (turn !== undefined || later.length > 0) await backlog.feed();
 }
 
-async function sendAgain(
-  context: Pick<IngestContext, 'queue' | 'files' | 'clock'>,
-  rests: readonly Omit<Rest, 'hasFailed'>[],
-  turn?: string,
-): Promise<void> {
+async function sendAgain(context: Context, rests: readonly Omit<Rest, 'hasFailed'>[], turn?: string): Promise<void> {
   const dueAt = Math.max(...rests.map((rest) => rest.dueAt));
   const paths = rests.map(({ path }) => path);
   await ingestQueue(context).send(
@@ -93,11 +88,7 @@ async function sendAgain(
 }
 
 /** Always writes, so that a sweep which read the entry earlier cannot reserve it for a message that is already done. */
-async function reserveUntil(
-  { files }: Pick<IngestContext, 'files'>,
-  path: string,
-  until: number | undefined,
-): Promise<void> {
+async function reserveUntil({ files }: Context, path: string, until: number | undefined): Promise<void> {
   await files.update(path, (entry) => {
     const isUnfinished = entry && (stateOf(entry) === 'waiting' || stateOf(entry) === 'failing');
     return entry && { ...entry, queuedUntil: isUnfinished ? until : undefined };

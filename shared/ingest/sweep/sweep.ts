@@ -62,11 +62,7 @@ async function retryHubBatches(context: Context, sweep: SweepPass): Promise<void
   context.sweepMemory.inboxCheckedAt = now;
 }
 
-async function walk(
-  { source, sweepMemory, clock }: Pick<IngestContext, 'source' | 'sweepMemory' | 'clock'>,
-  sweep: SweepPass,
-  root: string,
-): Promise<void> {
+async function walk({ source, sweepMemory, clock }: Context, sweep: SweepPass, root: string): Promise<void> {
   const found: Walk = { at: clock(), days: new Map() };
   const oldestDate = dateOf(found.at - RECENT);
   const dated = sweepMemory.datedFolders;

@@ -35,16 +35,13 @@ export async function unlessPurged<T>(
   const recent = after.all.filter(({ createdAt }) => stores.clock() - createdAt < REPEAT_WINDOW);
   if (recent.length > 0) {
     const tombstones = new Tombstones(recent, after.salt);
-    await undoWrite(
-      stores,
-      items.filter((item) => tombstones.covers(item)),
-    );
+    const purged = items.filter((item) => tombstones.covers(item));
+    if (purged.length > 0) await undoWrite(stores, purged);
   }
   return result;
 }
 
 async function undoWrite(stores: PurgeableStores, items: readonly Item[]): Promise<void> {
-  if (items.length === 0) return;
   await stores.documents?.remove(items);
   for (const { table, day, items: ofDay } of byTableAndDay(items)) {
     const isAnyStored = (await missingFromLake(stores, ofDay)).length < ofDay.length;

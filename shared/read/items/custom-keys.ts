@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { hash128 } from '../../base/hash.js';
 import { type Field, findField } from '../../model/field.js';
 import { keyedColumns } from '../../model/schema/table-schema.js';
 import type { Table } from '../../model/tables.js';
@@ -35,9 +35,7 @@ export function withFlatNames(fields: readonly Field[]): Field[] {
   const taken = new Set<string>();
   return fields.map((field) => {
     const plain = field.name.replace(/\W/g, '_').slice(0, 110);
-    const suffix = taken.has(plain.toLowerCase())
-      ? `_${createHash('sha256').update(field.name).digest('hex').slice(0, 8)}`
-      : '';
+    const suffix = taken.has(plain.toLowerCase()) ? `_${hash128(field.name).slice(0, 8)}` : '';
     const name = plain + suffix;
     taken.add(name.toLowerCase());
     return { ...field, name };

@@ -35,12 +35,11 @@ export function parseFilters(
   if (parameters.length > MAX_FILTERS) {
     throw new BacksightError('invalid_parameter', `A request takes at most ${MAX_FILTERS} filters.`);
   }
-  return and(
-    ...parameters.map(([name, text]) => {
-      const { field, operator } = parseName(table, name, otherParameters);
-      return parseCondition(name, field, operator, text);
-    }),
-  );
+  const filters = parameters.map(([name, text]) => {
+    const { field, operator } = parseName(table, name, otherParameters);
+    return parseCondition(name, field, operator, text);
+  });
+  return and(...filters);
 }
 
 function parseName(table: Table, name: string, others: readonly string[]): { field: Field; operator: Operator } {

@@ -40,18 +40,12 @@ export class LakeFinder {
         if (count <= skip) return [page, skip - count];
         return [await readFirst(session, matches, { ...selection, skip }, page.copy()), 0];
       };
-      return this.#context.engine.read([needOf({ ...matches, range: window }, selectedColumns(selection))], read, {
-        signal,
-      });
+      const need = needOf({ ...matches, range: window }, selectedColumns(selection));
+      return this.#context.engine.read([need], read, { signal });
     };
     const columns = [...new Set([...selectedColumns(selection), ...filterColumns(selection.filter)])];
-    const walk = {
-      table: table.name,
-      range: narrowRange(selection.range, selection.filter),
-      columns,
-      order,
-      remaining,
-    };
+    const range = narrowRange(selection.range, selection.filter);
+    const walk = { table: table.name, range, columns, order, remaining };
     for await (const { window, value } of readInWindows(this.#context.lake, walk, readWindow)) {
       [page, skip] = value;
       if (page.full) break;
@@ -88,10 +82,6 @@ async function readFirst(
   const end = await timeOfMatch(session, matches, order, skip + page.room - 1);
   const bound = end && (order === 'asc' ? rangeThrough(end) : { from: end });
   const narrowed = bound ? { ...matches, range: intersectRanges(matches.range, bound) } : matches;
-  return fillPage(
-    session,
-    narrowed,
-    { columns: selectedColumns(selection), keys: timeOrder(table, order), skip, isNarrow: skip === 0, render },
-    page,
-  );
+  const slice = { columns: selectedColumns(selection), keys: timeOrder(table, order), skip, render };
+  return fillPage(session, narrowed, { ...slice, isNarrow: skip === 0 }, page);
 }

@@ -84,12 +84,8 @@ export async function queryInWindows(
   const read = (window: TimeRange): Promise<RowSet> =>
     engine.read([{ table, range: window, only: window, columns }], (session) => session.query(statement), { signal });
   const rows: Row[][] = [];
-  for await (const { value } of readInWindows(
-    lake,
-    { table, range, columns: ['timestamp', ...columns], order: 'asc' },
-    read,
-  ))
-    rows.push(value.rows);
+  const walk: Walk = { table, range, columns: ['timestamp', ...columns], order: 'asc' };
+  for await (const { value } of readInWindows(lake, walk, read)) rows.push(value.rows);
   return rows.flat();
 }
 
@@ -118,10 +114,8 @@ function cutDay(
     const files = filesIn(window);
     if (files.length === 0) return [];
     const halves = halvesOf(window);
-    const bytes = files.reduce(
-      (sum, file) => sum + bytesOfColumns(file, columns) * shareIn(window, file.bounds ?? whole),
-      0,
-    );
+    const bytesIn = (file: LakeFile): number => bytesOfColumns(file, columns) * shareIn(window, file.bounds ?? whole);
+    const bytes = files.reduce((sum, file) => sum + bytesIn(file), 0);
     const skipsFiles = files.length > 2 && halves.some((half) => totalSize(filesIn(half)) < totalSize(files));
     const isTooLarge = bytes > most || (isFine && skipsFiles && bytes > SMALL_WINDOW);
     return isTooLarge && halves.length > 0 ? halves.flatMap((half) => cut(half, files)) : [window];

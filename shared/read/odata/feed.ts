@@ -82,10 +82,8 @@ export async function countFeed(
   options: CountOptions,
   signal?: AbortSignal,
 ): Promise<number> {
-  return new LakeFinder(context).count(
-    toMatches(await readEntitySet(context.catalog, table), options, context.clock()),
-    signal,
-  );
+  const matches = toMatches(await readEntitySet(context.catalog, table), options, context.clock());
+  return new LakeFinder(context).count(matches, signal);
 }
 
 function toMatches(entitySet: EntitySet, options: CountOptions, now: number): Matches {

@@ -38,12 +38,8 @@ async function filterAfter(session: QuerySession, table: Table, after: Position,
     compare(requireField(table, 'timestamp'), 'eq', after.timestamp),
     compare(requireField(table, 'itemId'), 'eq', after.itemId),
   );
-  const { items } = await fillPage(
-    session,
-    { table, range: {}, filter: isLast },
-    { ...slice, skip: 0 },
-    new PageBuffer(1),
-  );
+  const matches = { table, range: {}, filter: isLast };
+  const { items } = await fillPage(session, matches, { ...slice, skip: 0 }, new PageBuffer(1));
   const [last] = toRows(items, fields);
   if (!last) {
     const message = 'The item at which the page before ended has been removed. Start again from the first page.';

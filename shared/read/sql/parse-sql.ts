@@ -84,11 +84,7 @@ function misspeltKeyword(text: string, position: number): string | undefined {
   const before = /\b([a-z]+)\s+$/i.exec(text.slice(Math.max(0, position - 40), position))?.[1];
   const words = [before, here].filter((word) => word !== undefined).map((word) => word.toLowerCase());
   const slips = words.filter((word) => word.length >= 4 && !keywords.includes(word));
-  const suggestions = slips.map((word) =>
-    nearestName(
-      word,
-      keywords.filter((keyword) => keyword[0] === word[0]),
-    ),
-  );
+  const startingLike = (word: string): string[] => keywords.filter((keyword) => keyword[0] === word[0]);
+  const suggestions = slips.map((word) => nearestName(word, startingLike(word)));
   return suggestions.find(Boolean)?.toUpperCase();
 }

@@ -46,10 +46,8 @@ export async function newRowsInOrder(
     FROM new_items GROUP BY segment ORDER BY min(timestamp), segment`);
   const segments = result.getRows() as [index: number, rows: bigint][];
   const indexes = segments.map(([index]) => index);
-  const scan = scanOf(
-    indexes.map((index) => paths[index] as string),
-    columns,
-  );
+  const ordered = indexes.map((index) => paths[index] as string);
+  const scan = scanOf(ordered, columns);
   const [stored] = (await connection.runAndReadAll(`SELECT count(*) FROM ${scan}`)).getRows()[0] as [bigint];
   // Mostly every row is new, and the comparison would add a third to the time of copying them.
   const areAllNew = stored === segments.reduce((sum, [, rows]) => sum + rows, 0n);
@@ -71,13 +69,10 @@ export async function findNewItems(
       return connection.run(sql(scanOf(await files.paths(batch, { pins, columns, signal }), columns)));
     });
 
-  await run(
-    segments,
-    [itemId, timestamp],
-    (scan) => `CREATE TEMP TABLE new_items AS
-      SELECT itemId, min(place) AS place, arg_min(timestamp, place) AS timestamp
-      FROM (SELECT itemId, timestamp, ${placeIn()} AS place FROM ${scan}) GROUP BY itemId`,
-  );
+  const firstCopies = (scan: string): string => `CREATE TEMP TABLE new_items AS
+    SELECT itemId, min(place) AS place, arg_min(timestamp, place) AS timestamp
+    FROM (SELECT itemId, timestamp, ${placeIn()} AS place FROM ${scan}) GROUP BY itemId`;
+  await run(segments, [itemId, timestamp], firstCopies);
   for (const batch of fileBatches(known, segmentBatchLimit)) {
     await run(batch, [itemId], (scan) => `DELETE FROM new_items WHERE itemId IN (SELECT itemId FROM ${scan})`);
   }

@@ -4,6 +4,7 @@ import { groupBy } from '../../../base/batches.js';
 import { DAY } from '../../../base/clock.js';
 import { hash128 } from '../../../base/hash.js';
 import type { TimeRange } from '../../../base/timestamp.js';
+import type { LakeReader } from '../../../engine/engine.js';
 import type { TableName } from '../../../model/tables.js';
 import { type Ledger, readPartition, updateEntry } from '../../../ports/ledger.js';
 import { queryInWindows } from '../../../read/items/time-windows.js';
@@ -44,7 +45,7 @@ export async function saveCheckpoint(
 
 /** Of the hours that have items in `range`, which lies within one day. */
 export async function digestsOf(
-  context: Pick<JobContext, 'lake' | 'engine'>,
+  context: LakeReader,
   table: TableName,
   range: TimeRange,
   signal: AbortSignal,

@@ -43,11 +43,8 @@ async function connect(
 
 function exportFailure(target: string, secrets: readonly string[], thrown: unknown): BacksightError {
   // SQL Server's errors come as a list.
-  const error: unknown = Array.isArray(thrown)
-    ? thrown[0]
-    : thrown instanceof AggregateError
-      ? thrown.errors[0]
-      : thrown;
+  const errors = thrown instanceof AggregateError ? thrown.errors : thrown;
+  const error: unknown = Array.isArray(errors) ? errors[0] : errors;
   const text = error instanceof Error ? error.message : String(error);
   const cause = describeError(secrets.reduce((rest, secret) => rest.replaceAll(secret, '***'), text));
   return new BacksightError('export_failed', `The export target "${target}" failed: ${cause}`, {

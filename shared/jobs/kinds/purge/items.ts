@@ -3,6 +3,7 @@
 import { coversDay, isEmptyRange, rangeOfDay } from '../../../base/time-range.js';
 import type { TimeRange } from '../../../base/timestamp.js';
 import type { Statement } from '../../../duckdb/statement.js';
+import type { LakeReader } from '../../../engine/engine.js';
 import { dayOf } from '../../../model/item.js';
 import type { Position } from '../../../model/selection.js';
 import { type TableName, tableNames } from '../../../model/tables.js';
@@ -93,23 +94,16 @@ async function purgePage(
 }
 
 export async function matchesInLake(
-  context: Pick<JobContext, 'lake' | 'engine'>,
+  context: LakeReader,
   table: TableName,
   range: TimeRange,
   whose: Users,
   signal?: AbortSignal,
 ): Promise<{ count: number; latest: string | undefined }> {
   const { text, params } = conditionOf(range, whose);
-  const statement = {
-    text: `SELECT count(*) AS count, max("timestamp") AS latest FROM "${table}" WHERE ${text}`,
-    params,
-  };
-  const rows = await queryInWindows(
-    context,
-    { table, range, columns: whose.users ? userColumns : [] },
-    statement,
-    signal,
-  );
+  const count = `SELECT count(*) AS count, max("timestamp") AS latest FROM "${table}" WHERE ${text}`;
+  const need = { table, range, columns: whose.users ? userColumns : [] };
+  const rows = await queryInWindows(context, need, { text: count, params }, signal);
   const latest = rows.map((row) => row.latest).findLast((time) => typeof time === 'string');
   return { count: rows.reduce((sum, row) => sum + Number(row.count), 0), latest };
 }
