@@ -1,8 +1,12 @@
-import { type BatchLimit, byCount, inBatches } from './batches.js';
-
 interface Waiting<Input, Output> {
   readonly input: Input;
   resolve(output: Promise<Output>): void;
+}
+
+interface Options<Input> {
+  /** How many of the waiting inputs go into the next write. By default, all. */
+  take?(waiting: readonly Input[]): number;
+  beforeEach?(): Promise<unknown>;
 }
 
 /**
@@ -11,7 +15,7 @@ interface Waiting<Input, Output> {
  */
 export function writeQueue<Input, Output>(
   write: (group: readonly Input[]) => Promise<readonly (Output | Promise<Output>)[]>,
-  { limit = byCount(Infinity), beforeEach }: { limit?: BatchLimit<Input>; beforeEach?: () => Promise<unknown> },
+  { take, beforeEach }: Options<Input>,
 ): (input: Input) => Promise<Output> {
   const waiting: Waiting<Input, Output>[] = [];
   let isWriting = false;
@@ -20,11 +24,9 @@ export function writeQueue<Input, Output>(
     isWriting = true;
     while (waiting.length > 0) {
       if (beforeEach) await beforeEach();
-      const inputs = waiting.map(({ input }) => input);
-      const [group = []] = inBatches(inputs, limit);
-      const writing = write(group);
-      for (const [index, { resolve }] of waiting.splice(0, group.length).entries())
-        resolve(writing.then((outputs) => outputs[index] as Output));
+      const group = waiting.splice(0, take?.(waiting.map(({ input }) => input)) ?? waiting.length);
+      const writing = write(group.map(({ input }) => input));
+      for (const [index, { resolve }] of group.entries()) resolve(writing.then((outputs) => outputs[index] as Output));
       await writing.catch(() => {});
     }
     isWriting = false;

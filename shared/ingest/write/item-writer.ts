@@ -14,6 +14,12 @@ interface Write {
   readonly giveUpAt: number | undefined;
 }
 
+function untilFull(waiting: readonly Write[]): number {
+  let count = 0;
+  for (let size = 0; size < FULL_WRITE && count < waiting.length; count++) size += waiting[count]?.items.length ?? 0;
+  return count;
+}
+
 /** Stores small writes as one: fewer requests, and fewer segments to compact. */
 async function storeTogether(stores: ItemStores, group: readonly Write[]): Promise<Promise<RefusedItem[]>[]> {
   const all = group.flatMap(({ items }) => items);
@@ -38,9 +44,9 @@ export class ItemWriter {
 
   constructor(stores: ItemStores) {
     this.#stores = stores;
-    const limit = stores.documents && { most: FULL_WRITE, weigh: ({ items }: Write) => items.length };
-    this.#small = writeQueue((group) => storeTogether(stores, group), { limit });
-    this.#old = writeQueue((group) => storeTogether(stores, group), { limit });
+    const take = stores.documents && untilFull;
+    this.#small = writeQueue((group) => storeTogether(stores, group), { take });
+    this.#old = writeQueue((group) => storeTogether(stores, group), { take });
   }
 
   /** Call it after `write`, for items of a file that was read before. */
