@@ -23,6 +23,6 @@ export default defineConfig({
     },
     testTimeout: 120_000,
     hookTimeout: 120_000,
-    expect: { poll: { timeout: 60_000, interval: 100 } },
+    expect: { poll: { timeout: 60_000, interval: 200 } },
   },
 });

@@ -33,13 +33,14 @@ it('repeats itself exactly for one seed', async () => {
 
 describe('catches a broken order of writes', () => {
   it.each([
-    ['the checkpoint before the documents', { late: /^documents/, after: /^put files/ }, /^documents/],
-    ['the checkpoint before the segment', { late: /^create incoming/, after: /^put files/ }, /^lake/],
-    ['the checkpoint before the rejects', { late: /^put rejects/, after: /^put files/ }, /^rejects/],
-    ['segments deleted before their part is written', { late: /^create tables/, after: /^delete/ }, /^lake/],
-  ])('%s', async (_, reorder, complaint) => {
+    ['the checkpoint before the documents', { late: /^documents/, after: /^put files/ }, /^documents/, 4],
+    ['the checkpoint before the segment', { late: /^create incoming/, after: /^put files/ }, /^lake/, 3],
+    ['the checkpoint before the rejects', { late: /^put rejects/, after: /^put files/ }, /^rejects/, 1],
+    ['segments deleted before their part is written', { late: /^create tables/, after: /^delete/ }, /^lake/, 12],
+  ])('%s', async (_, reorder, complaint, likelySeed) => {
+    // A change to the product can move the fault to another seed, so the others follow.
     const simulateUntilCaught = async () => {
-      for (const seed of seedsToRun('40')) await simulate({ seed, reorder });
+      for (const seed of [likelySeed, ...seedsToRun('40')]) await simulate({ seed, reorder });
     };
     await expect(simulateUntilCaught()).rejects.toThrow(complaint);
   });

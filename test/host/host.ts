@@ -45,6 +45,8 @@ export interface HostOptions {
   readonly extensions?: Runtime['extensions'];
   /** How long a received message stays hidden unless renewed. */
   readonly queueLeaseSeconds?: number;
+  /** The least time between two looks at a queue or container. */
+  readonly pollMilliseconds?: number;
   /** `false` keeps no logs or invocations, for a host that runs for days. */
   readonly history?: boolean;
   onLog?(entry: LogEntry): void;
@@ -187,6 +189,7 @@ export class TestHost {
       settings: { ...settings, ...this.#options.listenerSettings },
       streamPort,
       log,
+      pollMilliseconds: this.#options.pollMilliseconds ?? 100,
       extensions: readExtensions(folder, this.#options.extensions),
       functions: readRegistrations(functions, settings),
       signal: worker.signal,

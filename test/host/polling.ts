@@ -1,8 +1,6 @@
 import { setTimeout } from 'node:timers/promises';
 import type { Invocation, RegisteredFunction, RetryOptions, Runtime, Trigger } from './types.js';
 
-const POLL_MS = 100;
-
 /** Waits, but not past the abort. */
 export async function pause(milliseconds: number, signal: AbortSignal): Promise<void> {
   await setTimeout(milliseconds, undefined, { signal }).catch(() => {});
@@ -18,7 +16,7 @@ export async function poll(runtime: Runtime, target: RegisteredFunction, step: (
       if (!isNotFound(error) && !runtime.signal.aborted) logFault(runtime, target, error);
     }
     // A slow listing earns a longer rest, so that polling never takes the emulator over.
-    await pause(Math.min(2000, Math.max(POLL_MS, 3 * (Date.now() - began))), runtime.signal);
+    await pause(Math.min(2000, Math.max(runtime.pollMilliseconds, 3 * (Date.now() - began))), runtime.signal);
   }
 }
 

@@ -89,6 +89,7 @@ export interface Runtime {
   readonly functions: readonly RegisteredFunction[];
   /** Where the library takes HTTP requests, if the app turned streams on. */
   readonly streamPort?: number;
+  readonly pollMilliseconds: number;
   /** Aborted once the worker is gone. */
   readonly signal: AbortSignal;
   /** What the real host does after an error that no listener handles. */

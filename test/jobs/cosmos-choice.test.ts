@@ -3,13 +3,14 @@ import { DAY } from '../../shared/base/clock.js';
 import { storeItems } from '../../shared/ingest/write/store-items.js';
 import { applyRetention } from '../../shared/jobs/kinds/retention.js';
 import { makeItem, tempFolder } from '../support/embedded.js';
-import { NOW, openJobApp, useCosmos } from './support.js';
+import { useCosmos } from '../support/emulators.js';
+import { NOW, openJobApp } from './support.js';
 
 const emulator = useCosmos();
 
 /** One store, which each call of `deploy` opens with other settings. */
 async function newStore() {
-  const cosmos = await emulator.create();
+  const cosmos = await emulator.newAccount();
   const store = { dataFolder: tempFolder(), time: { now: NOW, tick: 0 }, mode: 'azure' };
   return {
     time: store.time,
@@ -86,7 +87,7 @@ it('catches up on a purge when Cosmos DB is back, and never takes a new account 
   await applyRetention(again.app);
   expect(await inCosmos()).toEqual(['event', 'kept']);
 
-  const emptied = await deploy({}, await emulator.create());
+  const emptied = await deploy({}, await emulator.newAccount());
   expect((await emptied.get('/query/customEvents')).rows).toMatchObject([{ name: 'event' }]);
 });
 

@@ -10,7 +10,8 @@ import { storeItems } from '../../shared/ingest/write/store-items.js';
 import { Tombstones, userHash } from '../../shared/model/tombstones.js';
 import { message } from '../ingest/hub/support.js';
 import { ingestRecords, makeItem } from '../support/embedded.js';
-import { filesUnder, openJobApp, requestRecord, useCosmos } from './support.js';
+import { useCosmos } from '../support/emulators.js';
+import { filesUnder, openJobApp, requestRecord } from './support.js';
 
 const emulator = useCosmos();
 
@@ -30,7 +31,7 @@ const records = [
 const everyone = ['alice 1', 'alice 2', 'alice 3', 'bob 1', 'bob 2', 'nobody'];
 
 async function filledStore() {
-  const cosmos = await emulator.create();
+  const cosmos = await emulator.newAccount();
   const test = await openJobApp({ cosmos });
   const deliver = async () => {
     await ingestRecords(test.app, inFile);
@@ -119,7 +120,7 @@ it.each([
 it.each(['finishes', 'crashes and is repeated'])(
   'undoes a write that was under way throughout the purge and then %s',
   async (end) => {
-    const cosmos = await emulator.create();
+    const cosmos = await emulator.newAccount();
     const admin = await openJobApp({ cosmos });
     const { app: writer } = await openJobApp({ cosmos, dataFolder: admin.dataFolder, time: admin.time });
     const items = [makeItem('requests', { name: 'alice', user_Id: USER }), makeItem('requests', { name: 'bob' })];

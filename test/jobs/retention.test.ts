@@ -3,7 +3,8 @@ import { DAY } from '../../shared/base/clock.js';
 import { storeItems } from '../../shared/ingest/write/store-items.js';
 import { applyRetention } from '../../shared/jobs/kinds/retention.js';
 import { makeItem } from '../support/embedded.js';
-import { NOW, openJobApp, useCosmos } from './support.js';
+import { useCosmos } from '../support/emulators.js';
+import { NOW, openJobApp } from './support.js';
 
 const emulator = useCosmos();
 
@@ -18,7 +19,7 @@ const aged = (...ages) =>
   );
 
 async function open(environment) {
-  const cosmos = await emulator.create();
+  const cosmos = await emulator.newAccount();
   const inCosmos = async () => (await cosmos.documents()).map(({ name }) => name).sort();
   const test = await openJobApp({ cosmos, environment });
   const reopen = (changed) =>

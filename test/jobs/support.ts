@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
+import { expect, onTestFinished } from 'vitest';
 import { createCosmosStore } from '../../shared/adapters/azure/cosmos-store.js';
 import { embeddedStores } from '../../shared/adapters/local/open.js';
 import { openApp } from '../../shared/app/open-app.js';
@@ -13,19 +13,9 @@ import { handleIngestMessage } from '../../shared/ingest/sweep/ingest-queue.js';
 import { handleJobMessage } from '../../shared/jobs/handle-job-message.js';
 import { jobQueue } from '../../shared/jobs/job-store.js';
 import { settingsSchema } from '../../shared/settings/index.js';
-import { startCosmosEmulator } from '../host/cosmos-emulator.js';
 import { tempFolder } from '../support/embedded.js';
 
 export const NOW = Date.parse('2026-03-10T12:00:00Z');
-
-export function useCosmos() {
-  let emulator: ReturnType<typeof startCosmosEmulator>;
-  beforeAll(() => {
-    emulator = startCosmosEmulator();
-  });
-  afterAll(() => emulator.stop());
-  return { create: () => emulator.newAccount() };
-}
 
 /** A request as diagnostic settings write it. */
 export function requestRecord(time, name, fields = {}) {

@@ -1,14 +1,15 @@
 import { expect, it } from 'vitest';
 import { storeItems } from '../../shared/ingest/write/store-items.js';
 import { lakeRows, makeItem } from '../support/embedded.js';
-import { openJobApp, useCosmos } from './support.js';
+import { useCosmos } from '../support/emulators.js';
+import { openJobApp } from './support.js';
 
 const emulator = useCosmos();
 
 const on = (day, name, table = 'requests') => makeItem(table, { timestamp: `2026-03-0${day}T08:00:00.000000Z`, name });
 
 it('names the days that differ, also where the counts are equal, and a rebuild only adds', async () => {
-  const { app, report, names } = await openJobApp({ cosmos: await emulator.create() });
+  const { app, report, names } = await openJobApp({ cosmos: await emulator.newAccount() });
   const rich = { ...on(4, 'lost day', 'dependencies'), id: 'span', customDimensions: { a: 'b' }, extra: { n: [1, 2] } };
   await storeItems(app, [on(1, 'both'), on(2, 'both')]);
   await app.documents.write([on(2, 'cosmos'), rich]);
@@ -37,7 +38,7 @@ it('names the days that differ, also where the counts are equal, and a rebuild o
 });
 
 it('goes through a day of several pages', async () => {
-  const { app, report } = await openJobApp({ cosmos: await emulator.create() });
+  const { app, report } = await openJobApp({ cosmos: await emulator.newAccount() });
   const items = Array.from({ length: 1010 }, () => on(1, 'many'));
   await app.documents.write(items);
   await app.lake.append(items.slice(1, -1));
@@ -47,7 +48,7 @@ it('goes through a day of several pages', async () => {
 });
 
 it('takes two copies of an item for equal although their times differ', async () => {
-  const { app, report } = await openJobApp({ cosmos: await emulator.create() });
+  const { app, report } = await openJobApp({ cosmos: await emulator.newAccount() });
   const item = on(1, 'by hub and by Capture');
   await app.documents.write([item]);
   await app.lake.append([{ ...item, timestamp: '2026-03-01T08:00:00.250000Z' }]);
@@ -56,7 +57,7 @@ it('takes two copies of an item for equal although their times differ', async ()
 
 it('stays within the days that Cosmos DB keeps, and rebuilds nothing that was purged', async () => {
   const { app, report, names } = await openJobApp({
-    cosmos: await emulator.create(),
+    cosmos: await emulator.newAccount(),
     environment: { BACKSIGHT_COSMOS_DAYS: '3' },
   });
   await storeItems(app, [on(1, 'old'), on(8, 'recent')]);

@@ -1,4 +1,3 @@
-import { afterAll, beforeAll } from 'vitest';
 import { type Azurite, type StorageAccount, startAzurite } from '../host/azurite.js';
 import { type CosmosAccount, type CosmosEmulator, startCosmosEmulator } from '../host/cosmos-emulator.js';
 
@@ -25,24 +24,30 @@ export interface Emulators {
   create(): Promise<TestAzure>;
 }
 
-/** Runs Azurite and the Cosmos DB emulator while the calling file, or `describe` block, runs. */
-export function useEmulators(): Emulators {
-  let azurite: Azurite;
-  let cosmos: CosmosEmulator;
+/** Kept on `globalThis`, because each test file gets fresh modules. The emulators end with their parent process. */
+const started = globalThis as { azurite?: Promise<Azurite>; cosmosEmulator?: CosmosEmulator };
 
-  beforeAll(async () => {
-    cosmos = startCosmosEmulator();
-    azurite = await startAzurite();
-  });
-  afterAll(async () => {
-    await Promise.all([azurite?.stop(), cosmos?.stop()]);
-  });
+/** The Cosmos DB emulator alone. One serves all the files that a worker runs, and no two tests share an account. */
+export function useCosmos(): Pick<CosmosEmulator, 'newAccount'> {
+  return {
+    newAccount() {
+      started.cosmosEmulator ??= startCosmosEmulator();
+      return started.cosmosEmulator.newAccount();
+    },
+  };
+}
+
+/** Azurite and the Cosmos DB emulator, which start at the worker's first use. */
+export function useEmulators(): Emulators {
+  const cosmos = useCosmos();
 
   return {
     async create() {
+      started.azurite ??= startAzurite();
+      const [azurite, account] = await Promise.all([started.azurite, cosmos.newAccount()]);
       const source = azurite.newAccount();
       const storage = azurite.newAccount();
-      const [account] = await Promise.all([cosmos.newAccount(), source.blobs.createContainer('appinsights')]);
+      await source.blobs.createContainer('appinsights');
       const settings = {
         AzureWebJobsStorage: storage.connectionString,
         BACKSIGHT_SOURCE: source.readOnlyConnectionString,

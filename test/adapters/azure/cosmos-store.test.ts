@@ -5,8 +5,9 @@ import { createCosmosStore } from '../../../shared/adapters/azure/cosmos-store.j
 import { and } from '../../../shared/model/filter.js';
 import { tables } from '../../../shared/model/tables.js';
 import { parseFilters } from '../../../shared/read/items/filter-parser.js';
-import { idsOf, march, useCosmos } from '../../read/items/support.js';
+import { idsOf, march } from '../../read/items/support.js';
 import { makeItem } from '../../support/embedded.js';
+import { useCosmos } from '../../support/emulators.js';
 import { faults, startFaultProxy } from '../../support/fault-proxy.js';
 
 const cosmos = useCosmos();

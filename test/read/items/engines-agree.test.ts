@@ -6,7 +6,8 @@ import { tables } from '../../../shared/model/tables.js';
 import { parseFilters } from '../../../shared/read/items/filter-parser.js';
 import { LakeFinder } from '../../../shared/read/items/lake-finder.js';
 import { makeItem, openTestApp } from '../../support/embedded.js';
-import { march, useCosmos } from './support.js';
+import { useCosmos } from '../../support/emulators.js';
+import { march } from './support.js';
 
 const cosmos = useCosmos();
 const seed = 20260321;

@@ -4,8 +4,9 @@ import { createCosmosStore } from '../../../shared/adapters/azure/cosmos-store.j
 import { HOUR, MINUTE } from '../../../shared/base/clock.js';
 import { tables } from '../../../shared/model/tables.js';
 import { makeItem, openTestApp } from '../../support/embedded.js';
+import { useCosmos } from '../../support/emulators.js';
 import { faults, startFaultProxy } from '../../support/fault-proxy.js';
-import { apiOf, idsOf, march, store, useCosmos } from './support.js';
+import { apiOf, idsOf, march, store } from './support.js';
 
 const request = (fields = {}) => makeItem('requests', fields);
 const rowsOf = (pages) => pages.flatMap((page) => page.rows);

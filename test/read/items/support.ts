@@ -1,21 +1,10 @@
 import { once } from 'node:events';
 import { serve } from '@hono/node-server';
-import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
+import { expect, onTestFinished } from 'vitest';
 import { silentLog } from '../../../shared/base/log.js';
 import { createApi } from '../../../shared/http/api.js';
 import { routeGroups } from '../../../shared/http/routes/index.js';
 import { storeItems } from '../../../shared/ingest/write/store-items.js';
-import { startCosmosEmulator } from '../../host/cosmos-emulator.js';
-
-/** The Cosmos DB emulator alone, for tests that need no storage account. */
-export function useCosmos() {
-  let emulator: ReturnType<typeof startCosmosEmulator>;
-  beforeAll(() => {
-    emulator = startCosmosEmulator();
-  });
-  afterAll(() => emulator.stop());
-  return { newAccount: () => emulator.newAccount() };
-}
 
 /** Stores items as ingestion does, custom keys included. */
 export async function store(app, items) {
