@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import { parquetReadObjects } from 'hyparquet';
 import { compressors } from 'hyparquet-compressors';
-import { expect, it } from 'vitest';
+import { expect, it, onTestFinished, vi } from 'vitest';
 import { HOUR } from '../../shared/base/clock.js';
 import { applyRetention } from '../../shared/jobs/kinds/retention.js';
 import { makeItem } from '../support/embedded.js';
@@ -168,4 +168,20 @@ it('stops a Parquet result at its limit, while it is being written', async () =>
     expect(job).toMatchObject({ state: 'failed', errorCode: 'result_too_large' });
     expect(filesUnder(app.workFolder)).toEqual({});
   }
+});
+
+it('frees its query slot before it uploads a Parquet result', async () => {
+  const environment = { BACKSIGHT_QUERY_CONCURRENCY: '1', BACKSIGHT_QUERY_SECONDS: '20' };
+  const { app, json, report } = await openJobApp({ environment });
+  const stores = Object.getPrototypeOf(app.objects('jobs'));
+  const { put } = stores;
+  const answers = [];
+  const upload = vi.spyOn(stores, 'put').mockImplementation(async function (...args) {
+    answers.push(await json('POST', '/sql', { q: 'select 1 as n' }));
+    return put.apply(this, args);
+  });
+  onTestFinished(() => upload.mockRestore());
+  await report('/jobs', { q: 'select 2', format: 'parquet' });
+  await report('/jobs', { q: 'print 2', language: 'kql', format: 'parquet' });
+  expect(answers).toMatchObject([{ rows: [{ n: 1 }] }, { rows: [{ n: 1 }] }]);
 });

@@ -35,6 +35,9 @@ interface QueryReport {
   readonly warnings?: string[];
 }
 
+/** Runs the job's query in either language. `save` holds a query slot, and may be called again from its start. */
+type RunQuery = (save: (session: QuerySession, statement: Statement) => Promise<QueryReport>) => Promise<QueryReport>;
+
 const PART_CHARACTERS = 4_000_000;
 
 /** The whole query is one step, so it starts again after a crash. */
@@ -42,22 +45,20 @@ export const queryStep: Step<QueryRequest, never, QueryReport> = async ({ contex
   const { q: text, params, from, to, language, format } = request;
   const query = { text, params, range: { from, to } };
   const options = { signal, timeoutMs: context.settings.BACKSIGHT_JOB_SECONDS * SECOND };
-  const folder = resultFolder({ id, worker });
-  const save = (session: QuerySession, statement: Statement): Promise<QueryReport> =>
-    format === 'parquet'
-      ? saveParquet(context, folder, (file) => session.saveParquet(statement, file, maxBytes(context)))
-      : saveText(context, folder, session.stream(statement), request);
-
-  if (language !== 'kql') return { place: undefined, report: await withSql(context, query, save, options) };
-  const saveKql = async (session: QuerySession, { statement, warnings }: CompiledKql): Promise<QueryReport> => ({
-    ...(await save(session, statement)),
-    ...(warnings.length > 0 && { warnings: [...warnings] }),
-  });
-  const { withKql } = await loadKql();
-  return {
-    place: undefined,
-    report: await withKql(context, await withFunctions(context, query, options), saveKql, options),
+  const run: RunQuery = async (save) => {
+    if (language !== 'kql') return withSql(context, query, save, options);
+    const saveKql = async (session: QuerySession, { statement, warnings }: CompiledKql): Promise<QueryReport> => ({
+      ...(await save(session, statement)),
+      ...(warnings.length > 0 && { warnings: [...warnings] }),
+    });
+    return (await loadKql()).withKql(context, await withFunctions(context, query, options), saveKql, options);
   };
+  const folder = resultFolder({ id, worker });
+  const report =
+    format === 'parquet'
+      ? await saveParquet(context, folder, run)
+      : await run((session, statement) => saveText(context, folder, session.stream(statement), request));
+  return { place: undefined, report };
 };
 
 async function saveText(
@@ -89,15 +90,13 @@ async function saveText(
   return report;
 }
 
-/** `write` gives the number of rows. */
-async function saveParquet(
-  context: Context,
-  folder: string,
-  write: (file: string) => Promise<number>,
-): Promise<QueryReport> {
+async function saveParquet(context: Context, folder: string, run: RunQuery): Promise<QueryReport> {
   const file = join(context.workFolder, `${randomUUID()}.parquet`);
   try {
-    const report = { rows: await write(file), bytes: (await stat(file)).size };
+    const report = await run(async (session, statement) => ({
+      rows: await session.saveParquet(statement, file, maxBytes(context)),
+      bytes: (await stat(file)).size,
+    }));
     await savePart(context, folder, 1, { file });
     return report;
   } catch (error) {
