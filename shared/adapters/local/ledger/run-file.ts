@@ -110,7 +110,9 @@ export class RunFile {
 
   rows(block: number): readonly Row[] {
     const id = `${this.#id} ${block}`;
-    const rows = cachedBlocks.get(id) ?? this.#readBlock(block);
+    const cached = cachedBlocks.get(id);
+    if (cached) return cached;
+    const rows = this.#readBlock(block);
     cachedBlocks.set(id, rows);
     return rows;
   }
