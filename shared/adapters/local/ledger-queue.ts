@@ -1,7 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { type Clock, SECOND } from '../../base/clock.js';
 import type { Ledger } from '../../ports/ledger.js';
-import { readPartition } from '../../ports/ledger.js';
 import type { Queue, QueueMessage } from '../../ports/queue.js';
 import { partitions } from '../../store/partitions.js';
 
@@ -48,6 +47,8 @@ export class LedgerQueue<T> implements Queue<T> {
   }
 
   async length(): Promise<number> {
-    return (await readPartition(this.#ledger, this.#partition)).size;
+    let length = 0;
+    for await (const _ of this.#ledger.list(this.#partition)) length++;
+    return length;
   }
 }
