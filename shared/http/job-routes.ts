@@ -41,8 +41,8 @@ export function readingRoutes(area: JobArea): Route[] {
       answer({ app, parameters: { state, limit, cursor, ...format } }) {
         async function* rows(): AsyncIterable<KeyedRow> {
           for await (const job of listJobs(app.ledger, area, cursor)) {
-            if (!isExpired(job, app.clock()) && job.state === (state ?? job.state))
-              yield { key: job.id, row: viewOf(job) as Row };
+            if (isExpired(job, app.clock()) || (state && job.state !== state)) continue;
+            yield { key: job.id, row: viewOf(job) as Row };
           }
         }
         return pageResponse(takePage(jobColumns, rows(), limit), format);

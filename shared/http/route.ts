@@ -32,7 +32,7 @@ export interface Checked<Query = unknown, Body = unknown> extends SplitParameter
   readonly signal: AbortSignal;
 }
 
-/** A route that gets its input checked by the schemas it declares. A wrong request reaches no store. */
+/** A route whose input is checked by the schemas it declares, before the stores are opened. */
 export function route<Query extends z.ZodObject, Body extends z.ZodType>({
   answer,
   ...declared

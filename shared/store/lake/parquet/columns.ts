@@ -71,12 +71,8 @@ class PlainColumn implements ColumnWriter {
 
   constructor({ name, type }: Column) {
     this.#name = name;
-    this.#store =
-      type === 'datetime'
-        ? (time) => timestampToMicros(time as string)
-        : elements[type] === json
-          ? JSON.stringify
-          : undefined;
+    if (type === 'datetime') this.#store = (time) => timestampToMicros(time as string);
+    else if (elements[type] === json) this.#store = JSON.stringify;
     this.#values = new LeafValues(elements[type].type);
   }
 
