@@ -28,7 +28,7 @@ jobs:
         with:
           node-version: ${{ matrix.node }}
           cache: npm
-      - run: bash .ci/run
+      - run: bash .ci/run --require-all
 
   # The only test under Microsoft's own host. It downloads Core Tools and the extension bundle.
   core-tools:
