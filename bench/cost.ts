@@ -1,4 +1,4 @@
-// `npm run bench:cost [-- --whole-day | --page-only]`: meters the built app, and rewrites the figures of docs/cost.md.
+// `npm run bench:cost [-- --whole-day | --page-only]`: meters the built app, and rewrites the figures of the cost pages.
 import { execSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
@@ -8,7 +8,6 @@ import { profileNames } from '../shared/model/cost/profiles.js';
 import { meterProfile } from './cost/meter.js';
 
 const METERED = 'shared/model/cost/metered.ts';
-const PAGE = 'docs/cost.md';
 
 const { values } = parseArgs({ options: { 'whole-day': { type: 'boolean' }, 'page-only': { type: 'boolean' } } });
 
@@ -38,6 +37,8 @@ if (!values['page-only']) {
   await meter(folder).finally(() => rmSync(folder, { recursive: true, force: true }));
 }
 // The model is loaded only now, so that it reads the new figures.
-const { withFigures } = await import('./cost/page.js');
-writeFileSync(PAGE, withFigures(readFileSync(PAGE, 'utf8')));
-console.log(`Wrote ${PAGE}`);
+const { figuresByPage, withFigures } = await import('./cost/page.js');
+for (const [path, names] of Object.entries(figuresByPage)) {
+  writeFileSync(path, withFigures(readFileSync(path, 'utf8'), names));
+  console.log(`Wrote ${path}`);
+}

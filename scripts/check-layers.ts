@@ -2,7 +2,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { dirname, join, relative, resolve, sep } from 'node:path';
 
-/** Each may import only those before it. docs/architecture.md says what they hold. */
+/** Each may import only those before it. docs/internals/architecture.md says what they hold. */
 const layers = [
   'base',
   'model',

@@ -1,4 +1,4 @@
-# Does nothing until the variable BACKSIGHT_EXPORT_ACCOUNT is set. docs/deployment.md has the one-time set-up.
+# Does nothing until the variable BACKSIGHT_EXPORT_ACCOUNT is set. docs/operate/deployment.md has the one-time set-up.
 name: Deploy
 
 on:

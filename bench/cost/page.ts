@@ -95,7 +95,7 @@ function breakEven(retention: 'interactive' | 'longTerm', route: 'workspaceExpor
   return 'not below 50 million';
 }
 
-const blocks: Record<string, () => string> = {
+const blocks = {
   bills: () =>
     table([
       ['Items a day', ...Object.keys(volumes)],
@@ -187,11 +187,19 @@ const blocks: Record<string, () => string> = {
     ]),
 };
 
-/** Fills each `<!-- name -->` … `<!-- end -->` of the cost page from the model. */
-export function withFigures(page: string): string {
-  return Object.entries(blocks).reduce((text, [name, render]) => {
+type BlockName = keyof typeof blocks;
+
+/** The manual has what a user decides by, and the meter's own page has how that was reached. */
+export const figuresByPage: Record<string, readonly BlockName[]> = {
+  'docs/operate/cost.md': ['bills', 'besides', 'break-even', 'backfill'],
+  'bench/cost/README.md': ['lines', 'usage', 'assumptions', 'prices'],
+};
+
+/** Fills each named `<!-- name -->` … `<!-- end -->` of a page from the model. */
+export function withFigures(page: string, names: readonly BlockName[]): string {
+  return names.reduce((text, name) => {
     const place = new RegExp(`<!-- ${name} -->[^]*?<!-- end -->`);
-    if (!place.test(text)) throw new Error(`The cost page has no place for the figures "${name}".`);
-    return text.replace(place, () => `<!-- ${name} -->\n${render()}\n<!-- end -->`);
+    if (!place.test(text)) throw new Error(`The page has no place for the figures "${name}".`);
+    return text.replace(place, () => `<!-- ${name} -->\n${blocks[name]()}\n<!-- end -->`);
   }, page);
 }

@@ -25,7 +25,9 @@ export async function estimate(target) {
     console.log(await describeCost(target));
   } catch (error) {
     console.log(`There is no estimate. ${asError(error).message}`);
-    console.log('backsight estimate <folder> gives one for a copy of the export, and docs/cost.md has typical bills.');
+    console.log(
+      'backsight estimate <folder> gives one for a copy of the export, and docs/operate/cost.md has typical bills.',
+    );
   }
 }
 

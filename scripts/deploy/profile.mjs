@@ -36,7 +36,7 @@ function checkCosmos({ group, resourceGroup }, profile) {
   } else if (own && Boolean(own.enableFreeTier) !== (profile === 'thrifty')) {
     throw new Error(
       `The Cosmos DB account ${own.name} cannot ${own.enableFreeTier ? 'leave' : 'join'} the free tier. ` +
-        `"Profiles" in docs/deployment.md says how to move to ${profile}.`,
+        `"Profiles" in docs/operate/deployment.md says how to move to ${profile}.`,
     );
   } else if (!own && profile === 'thrifty') {
     const holder = cosmosAccounts([]).find(({ enableFreeTier }) => enableFreeTier);

@@ -1,4 +1,4 @@
-/** The ledger's partitions. Their names are part of the stored format, and docs/stored-format.md says what each holds. */
+/** The ledger's partitions. Their names are part of the stored format, and docs/internals/stored-format.md says what each holds. */
 export const partitions = {
   files: (group: string) => `files.${group}`,
   fileGroups: 'file-groups',

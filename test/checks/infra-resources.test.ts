@@ -197,7 +197,7 @@ describe('Event Hubs', () => {
 });
 
 test('the docs name every parameter and every alert', () => {
-  const doc = (name) => readFileSync(new URL(`../../docs/${name}.md`, import.meta.url), 'utf8');
+  const doc = (name) => readFileSync(new URL(`../../docs/operate/${name}.md`, import.meta.url), 'utf8');
   const alerts = full.ofType('Insights/scheduledQueryRules').map(({ properties }) => properties.displayName);
 
   expect(Object.keys(main.parameters).filter((name) => !doc('deployment').includes(`\`${name}\``))).toEqual([]);

@@ -67,6 +67,7 @@ describe('the deployment', () => {
   });
 
   test('has each of its variables in the docs', () => {
-    for (const [, variable] of text.matchAll(/vars\.(\w+)/g)) expect(read('docs/deployment.md')).toContain(variable);
+    for (const [, variable] of text.matchAll(/vars\.(\w+)/g))
+      expect(read('docs/operate/deployment.md')).toContain(variable);
   });
 });

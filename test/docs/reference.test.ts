@@ -8,10 +8,12 @@ import { partitions } from '../../shared/store/partitions.js';
 
 const root = fileURLToPath(new URL('../..', import.meta.url));
 const read = (page) => readFileSync(join(root, page), 'utf8');
-const docs = readdirSync(join(root, 'docs')).flatMap((name) => (name.endsWith('.md') ? [`docs/${name}`] : []));
+const docs = readdirSync(join(root, 'docs'), { recursive: true })
+  .filter((name) => name.endsWith('.md'))
+  .map((name) => `docs/${name.replaceAll('\\', '/')}`);
 
 it('lists exactly the columns that each table has', () => {
-  const lines = read('docs/tables.md').split('\n');
+  const lines = read('docs/query/tables.md').split('\n');
   const columnsIn = (text) =>
     [...text.matchAll(/`(\w+)`(?: \((\w+)\))?/g)].map(([, name, type = 'string']) => ({ name, type }));
   const common = columnsIn(lines.find((line) => line.startsWith('Every table has')));
@@ -22,7 +24,7 @@ it('lists exactly the columns that each table has', () => {
 });
 
 it('lists every setting with its default', () => {
-  const page = read('docs/settings.md');
+  const page = read('docs/operate/settings.md');
   for (const [name, schema] of Object.entries(commonSettings).filter(([name]) => name.startsWith('BACKSIGHT_'))) {
     const fallback = schema.parse(undefined);
     expect(page).toContain(`| \`${name}\` |${typeof fallback === 'number' ? ` ${fallback} |` : ''}`);
@@ -30,7 +32,7 @@ it('lists every setting with its default', () => {
 });
 
 it("lists exactly the ledger's partitions", () => {
-  const section = read('docs/stored-format.md')
+  const section = read('docs/internals/stored-format.md')
     .split('\n## ')
     .find((text) => text.startsWith('Ledger'));
   const listed = [...section.matchAll(/^\| `(.+?)`/gm)].map(([, name]) => name.replace(/<.+?>/g, '*'));

@@ -37,7 +37,7 @@ describe('/openapi.json', () => {
   });
 });
 
-it('has every group of routes in the index of docs/api.md', () => {
-  const page = readFileSync(new URL('../../docs/api.md', import.meta.url), 'utf8');
+it('has every group of routes in the index of docs/query/api.md', () => {
+  const page = readFileSync(new URL('../../docs/query/api.md', import.meta.url), 'utf8');
   expect(routeGroups.map(({ segment }) => segment).filter((segment) => !page.includes(` /${segment}`))).toEqual([]);
 });

@@ -6,7 +6,7 @@ vi.mock('../../shared/ingest/files/chunks.js', () => import('./virtual-reader.js
 vi.mock('../../shared/ingest/files/raw-file.js', () => import('./virtual-reader.js'));
 afterEach(() => vi.restoreAllMocks());
 
-/** `BACKLOG_GB=10` prints the figures of docs/performance.md. */
+/** `BACKLOG_GB=10` prints the figures of a first backfill; bench/README.md describes the model. */
 const gigabytes = Number(process.env.BACKLOG_GB ?? 0.5);
 
 /** Hourly files that end two hours ago, newest first. */

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
-import { withFigures } from '../../bench/cost/page.js';
+import { figuresByPage, withFigures } from '../../bench/cost/page.js';
 import { DEFAULT_CONTAINERS } from '../../scripts/deploy/estimate.mjs';
 import { PROFILES } from '../../scripts/deploy/options.mjs';
 import { DAY } from '../../shared/base/clock.js';
@@ -12,12 +12,16 @@ import { profileNames, profileSettings } from '../../shared/model/cost/profiles.
 const read = (path) => readFileSync(new URL(`../../${path}`, import.meta.url), 'utf8');
 const twoYearsOf = (itemsPerDay) => ({ itemsPerDay, daysKept: 730 });
 
-it('the cost page shows what the model computes (npm run bench:cost -- --page-only)', () => {
-  const page = read('docs/cost.md');
+it.each(Object.entries(figuresByPage))(
+  '%s shows what the model computes (npm run bench:cost -- --page-only)',
+  (path, names) => {
+    const page = read(path);
+    const withWrongFigure = page.replace(/(?<=\| )\$[\d.]+/, 'wrong');
 
-  expect(withFigures(page)).toBe(page);
-  expect(withFigures(page.replace(/(?<=\| `thrifty` \| )\$[\d.]+/, 'wrong'))).toBe(page);
-});
+    expect(withWrongFigure).not.toBe(page);
+    expect(withFigures(withWrongFigure, names)).toBe(page);
+  },
+);
 
 it('two years cost under $10 a month at 100 thousand items a day, and under $60 at 10 million', () => {
   expect(monthlyBill('thrifty', twoYearsOf(100_000)).total).toBeLessThan(10);

@@ -1,4 +1,4 @@
-/** What no emulator can show. docs/cost.md gives the reason for each. */
+/** What no emulator can show. bench/cost/README.md gives the reason for each. */
 export const assumptions = {
   instanceGigabytes: 2,
   /** Seconds on Azure for each second of processor time where the app was metered. */

@@ -1,4 +1,4 @@
-/** The one price list: pay-as-you-go in US dollars, East US. docs/cost.md says how well each price is known. */
+/** The one price list: pay-as-you-go in US dollars, East US. bench/cost/README.md says how well each price is known. */
 export const PRICES_DATE = 'December 2026';
 
 export const prices = {

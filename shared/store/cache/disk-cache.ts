@@ -120,7 +120,7 @@ function tooLarge(capacity: number): BacksightError {
     'query_too_large',
     `The query needs more data than the ${capacity / MEGABYTE} MB that the cache holds. ` +
       'Ask for a shorter time range or fewer columns, or raise BACKSIGHT_CACHE_MB. ' +
-      'The same KQL can also run on a cluster: see docs/clusters.md.',
+      'The same KQL can also run on a cluster: see docs/query/spark.md.',
   );
 }
 

@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { LogsQueryClient } from '@azure/monitor-query-logs';
 import { literalsOf } from '../../support/m-code.js';
 
-/** The client as docs/query-api.md sets it up, but for plain HTTP. */
+/** The client as docs/query/query-api.md sets it up, but for plain HTTP. */
 export function clientOf(url, key) {
   const withKey = {
     name: 'backsightKey',
@@ -19,9 +19,9 @@ export function clientOf(url, key) {
   });
 }
 
-/** Sends what `Web.Contents` sends for the changed export in docs/query-api.md. */
+/** Sends what `Web.Contents` sends for the changed export in docs/query/query-api.md. */
 export async function replayPortalExport(url, key) {
-  const page = readFileSync(new URL('../../../docs/query-api.md', import.meta.url), 'utf8');
+  const page = readFileSync(new URL('../../../docs/query/query-api.md', import.meta.url), 'utf8');
   const code = /```powerquery\n(.*?)```/s.exec(page)[1];
   const [address, ...values] = await literalsOf(code);
   const names = [.../Query\s*=\s*\[(.*?)\],\s*Headers/s.exec(code)[1].matchAll(/#"([\w-]+)"\s*=/g)];

@@ -47,11 +47,11 @@ Everything that [KQL](kql.md) can use here. The page is generated from the trans
 ${families.join('\n')}
 `;
 
-  await expect(page).toMatchFileSnapshot('../../../docs/kql-reference.md');
+  await expect(page).toMatchFileSnapshot('../../../docs/query/kql-reference.md');
 });
 
 test("the manual's queries run", async () => {
-  const page = readFileSync(new URL('../../../docs/kql.md', import.meta.url), 'utf8');
+  const page = readFileSync(new URL('../../../docs/query/kql.md', import.meta.url), 'utf8');
   const queries = [...page.matchAll(/```kql\n(.*?)```/gs)].map(([, query]) => query);
 
   expect(queries).not.toEqual([]);

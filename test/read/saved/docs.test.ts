@@ -6,8 +6,8 @@ import { ingestRecords, openTestApp } from '../../support/embedded.js';
 import { clientOf } from '../summary/support.js';
 
 const read = (path) => readFileSync(join(import.meta.dirname, '../../..', path), 'utf8').replaceAll('\r\n', '\n');
-const fromSpark = read('docs/from-spark.md');
-const savedQueries = read('docs/saved-queries.md');
+const fromSpark = read('docs/query/spark.md').split('\n## Spark, Synapse')[0];
+const savedQueries = read('docs/query/saved-queries.md');
 
 /** Each SQL block, with the CSV block that follows it, if any. */
 const sqlBlocks = (page) => [...page.matchAll(/```sql\n([^`]*)```(?:\s+```csv\n([^`]*)```)?/g)];
@@ -86,7 +86,7 @@ test('its KQL file runs, and can be called', async () => {
 
 test('the commands of the page on summaries are valid', async () => {
   const { client } = await openSample();
-  const commands = [...read('docs/summaries.md').matchAll(/^backsight summary (\w+) ([^#\n]*)/gm)];
+  const commands = [...read('docs/query/summaries.md').matchAll(/^backsight summary (\w+) ([^#\n]*)/gm)];
   expect(commands).toHaveLength(4);
   for (const [, table, parameters] of commands) {
     expect((await client.json(`summary/${table}`, parameters.trim().replaceAll(' ', '&'))).next).toBeNull();
