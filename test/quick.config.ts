@@ -8,7 +8,7 @@ export default defineConfig({
     include: [
       'test/{adapters,docs,http,model,scripts,web}/**/*.test.ts',
       'test/cli/{serve,table}.test.ts',
-      'test/compatibility/version-1.test.ts',
+      'test/compatibility/released-stores.test.ts',
       'test/deploy/{ensure-installed,variables,workflows}.test.ts',
       'test/engine/repeated-statements.test.ts',
       'test/ingest/{ingest-file,status,sweep}.test.ts',

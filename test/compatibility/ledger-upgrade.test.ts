@@ -4,7 +4,7 @@ import { beforeEach, expect, it, vi } from 'vitest';
 import { FolderLedger } from '../../shared/adapters/local/folder-ledger.js';
 import { collect } from '../ports/sides.js';
 import { openTestApp, tempFolder } from '../support/embedded.js';
-import { FIXTURE, namesUnder } from './version-1.js';
+import { fixtureOf, namesUnder } from './fixture.js';
 
 /** From the change numbered `crashAt` on, nothing reaches the disk any more, as in a process that was killed. */
 const disk = vi.hoisted(() => ({ changes: 0, crashAt: Number.POSITIVE_INFINITY }));
@@ -23,10 +23,11 @@ vi.mock('node:fs/promises', async (original) => {
 });
 beforeEach(() => void Object.assign(disk, { changes: 0, crashAt: Number.POSITIVE_INFINITY }));
 
+const FIXTURE = fixtureOf(1);
 const LEDGER = 'embedded/data/ledger';
 /** By partition, read from the fixture without the product's code. */
 const recorded = {};
-for (const name of namesUnder(LEDGER)) {
+for (const name of namesUnder(FIXTURE, LEDGER)) {
   const [partition, key] = name.split('/');
   recorded[partition] ??= [];
   recorded[partition].push({ key, ...JSON.parse(readFileSync(join(FIXTURE, LEDGER, name), 'utf8')) });

@@ -1,5 +1,6 @@
-// Wrote test/fixtures/version-1, and is kept to show what is in it. The fixture must never be written by a later build.
-// Usage: tsx test/compatibility/write-version-1.ts <a built checkout of commit c1799f0>
+// Writes test/fixtures/version-<n> with the release of that version, and shows what is in it. A fixture must never be
+// written by a later build. Version 1 is commit c1799f0, and version 2 is 770f369.
+// Usage: tsx test/compatibility/write-fixture.ts <version> <a built checkout of its commit>
 import { cpSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join, resolve } from 'node:path';
@@ -8,18 +9,21 @@ import { TableClient } from '@azure/data-tables';
 import { startAzurite } from '../host/azurite.js';
 import { startCosmosEmulator } from '../host/cosmos-emulator.js';
 import { captureFile, queryResult } from '../ingest/formats/support.js';
-import { answersOf, FIXTURE, fixtureSource, NOW } from './version-1.js';
+import { answersOf, fixtureOf, fixtureSource, NOW } from './fixture.js';
 
-const load = (path) => import(resolve(process.argv[2], 'dist/shared', path));
-const released = Object.assign(
-  {},
-  ...(await Promise.all(
-    `open-app local/open azure/open azure/settings settings support/log http/api http/routes/index ingest/sweep
-    ingest/ingest-queue jobs/handle-job-message jobs/job-store hub/inbox`
-      .split(/\s+/)
-      .map((name) => load(`${name}.js`)),
-  )),
-);
+/** Where each release keeps the functions that are called below. */
+const MODULES = {
+  1: `open-app local/open azure/open azure/settings settings support/log http/api http/routes/index ingest/sweep
+    ingest/ingest-queue jobs/handle-job-message jobs/job-store hub/inbox`,
+  2: `app/open-app adapters/local/open adapters/azure/open adapters/azure/settings settings/index base/log http/api
+    http/routes/index ingest/sweep/full-sweep ingest/sweep/enqueue ingest/sweep/ingest-queue jobs/handle-job-message
+    jobs/job-store ingest/hub/inbox ingest/bulk/draft-load ingest/bulk/store-load`,
+};
+
+const version = Number(process.argv[2]);
+const FIXTURE = fixtureOf(version);
+const load = (name) => import(resolve(process.argv[3], 'dist/shared', `${name}.js`));
+const released = Object.assign({}, ...(await Promise.all(MODULES[version].split(/\s+/).map(load))));
 
 function save(path, content) {
   mkdirSync(dirname(join(FIXTURE, path)), { recursive: true });
@@ -60,11 +64,20 @@ const lateFiles = {
   ),
 };
 
+/** From version 2 on: a closed month. Each round of files gives one more small part to each of three days. */
+const januaryRounds = (version >= 2 ? ['08', '09', '10'] : []).map((hour) => {
+  const files = ['05', '06', '07'].map((day) => {
+    const record = { ...request(`on ${day} at ${hour}`, 'ann'), time: `2026-01-${day}T${hour}:00:00Z` };
+    return [`diagnostic/y=2026/m=01/d=${day}/h=${hour}/m=00/PT1H.json`, lines([record])];
+  });
+  return Object.fromEntries(files);
+});
+
 async function fill(stores, mode, time) {
   const settings = released.settingsSchema.parse({});
   const clock = () => time.now;
   const shown = new Set();
-  const source = fixtureSource(stores.source, (name) => shown.has(name));
+  const source = fixtureSource(FIXTURE, stores.source, (name) => shown.has(name));
   const options = { mode, settings, clock, log: released.silentLog, workParent: join(tmpdir(), 'backsight-work') };
   const app = await released.openApp({ ...stores, source }, options);
   const api = released.createApi(released.routeGroups, async () => app, released.silentLog);
@@ -89,6 +102,12 @@ async function fill(stores, mode, time) {
     await drain();
   };
 
+  const loadInBulk = async (files) => {
+    for (const name of Object.keys(files)) shown.add(name);
+    const listed = await Promise.all(Object.keys(files).map((name) => source.stat(`exports/${name}`)));
+    await released.storeLoad(app, await released.draftLoad(app, listed, () => {}));
+  };
+
   const envelope = JSON.stringify({ records: [request('by hub', 'ann')] });
   const deliver = async (partition) => {
     const messages = ['tick', 'tick', `{"type":"reading ${partition}"}`, envelope].map((body, sequenceNumber) => ({
@@ -101,6 +120,11 @@ async function fill(stores, mode, time) {
     await drain();
   };
 
+  for (const files of januaryRounds) {
+    // As the command line does, which has no Cosmos DB to write to.
+    await (mode === 'embedded' ? loadInBulk(files) : ingest(files));
+    await app.lake.compact({ force: true });
+  }
   await ingest(earlyFiles);
   await deliver('0');
   await app.lake.compact({ force: true });
@@ -117,10 +141,14 @@ async function fill(stores, mode, time) {
 }
 
 rmSync(FIXTURE, { recursive: true, force: true });
-for (const [name, content] of Object.entries({ ...earlyFiles, ...lateFiles })) save(`exports/${name}`, content);
+for (const files of [...januaryRounds, earlyFiles, lateFiles]) {
+  for (const [name, content] of Object.entries(files)) save(`exports/${name}`, content);
+}
 
 // The ledger names the inbox's files by their absolute paths, so the store is written at a path that says nothing.
-const dataFolder = '/data';
+// The folder must be new, because it is removed afterwards.
+const dataFolder = join(tmpdir(), 'data');
+mkdirSync(dataFolder);
 const time = { now: NOW - 3_600_000 };
 await fill(released.embeddedStores({ dataFolder, clock: () => time.now }), 'embedded', time);
 cpSync(dataFolder, join(FIXTURE, 'embedded/data'), { recursive: true });

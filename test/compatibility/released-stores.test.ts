@@ -1,9 +1,4 @@
-import { cpSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { TableClient } from '@azure/data-tables';
 import { describe, expect, it } from 'vitest';
-import { azureStores } from '../../shared/adapters/azure/open.js';
-import { readAzureSettings } from '../../shared/adapters/azure/settings.js';
 import { embeddedStores } from '../../shared/adapters/local/open.js';
 import { FORMAT_VERSION } from '../../shared/app/format-version.js';
 import { ingestFile } from '../../shared/ingest/files/ingest-file.js';
@@ -14,40 +9,12 @@ import { message } from '../ingest/hub/support.js';
 import { openJobApp, parseLines } from '../jobs/support.js';
 import { lakeRows, tempFolder } from '../support/embedded.js';
 import { useEmulators } from '../support/emulators.js';
-import { answersOf, FIXTURE, fixtureSource, NOW, namesUnder } from './version-1.js';
+import { answersOf, fixtureOf, fixtureSource, namesUnder } from './fixture.js';
+import { openRestored, readJson } from './restore.js';
 
 const emulators = useEmulators();
-const readJson = (path) => JSON.parse(readFileSync(join(FIXTURE, path), 'utf8'));
-
-const restore = {
-  async embedded(clock) {
-    const dataFolder = tempFolder();
-    cpSync(join(FIXTURE, 'embedded/data'), dataFolder, { recursive: true });
-    return embeddedStores({ dataFolder, clock });
-  },
-
-  async azure() {
-    const { storage, cosmos, settings } = await emulators.create();
-    for (const path of namesUnder('azure/blobs')) {
-      const [name, ...rest] = path.split('/');
-      const container = storage.blobs.getContainerClient(name);
-      await container.createIfNotExists();
-      await container.getBlockBlobClient(rest.join('/')).uploadFile(join(FIXTURE, 'azure/blobs', path));
-    }
-    const options = { allowInsecureConnection: true };
-    const table = TableClient.fromConnectionString(storage.connectionString, 'backsight', options);
-    await table.createTable();
-    for (const entity of readJson('azure/entities.json')) await table.createEntity(entity);
-    for (const document of readJson('azure/documents.json')) await cosmos.container.items.create(document);
-    return azureStores(readAzureSettings(settings));
-  },
-};
-
-async function openRestored(side) {
-  const time = { now: NOW, tick: 0 };
-  const stores = await restore[side](() => time.now);
-  return openJobApp({ time, stores: { ...stores, source: fixtureSource(stores.source) } });
-}
+const RELEASED = [1, 2];
+const STORES = RELEASED.flatMap((version) => ['embedded', 'azure'].map((side) => [version, side]));
 
 /** A later release may add columns and members. It must not change or lose a value. */
 function expectAnswer(path, actual, recorded) {
@@ -58,8 +25,9 @@ function expectAnswer(path, actual, recorded) {
   expect(actual, path).toMatchObject(rest);
 }
 
-describe.each(['embedded', 'azure'])('a store of format version 1, %s', (side) => {
-  const recorded = readJson(`${side}/answers.json`);
+describe.each(STORES)('a store of format version %i, %s', (version, side) => {
+  const fixture = fixtureOf(version);
+  const recorded = readJson(fixture, `${side}/answers.json`);
   const jobId = recorded['/jobs'].rows[0].id;
   const expectAnswers = async ({ api }, isCompared = (_path) => true) => {
     const answers = await answersOf(api, jobId);
@@ -67,7 +35,7 @@ describe.each(['embedded', 'azure'])('a store of format version 1, %s', (side) =
   };
 
   it('answers as it did, before and after compaction, and is given the current version', async () => {
-    const opened = await openRestored(side);
+    const opened = await openRestored(fixture, side, emulators);
     await expectAnswers(opened);
     expect((await opened.app.lake.compact({ force: true })).segments).toBeGreaterThan(0);
     await expectAnswers(opened);
@@ -75,14 +43,14 @@ describe.each(['embedded', 'azure'])('a store of format version 1, %s', (side) =
   });
 
   it('knows the files that it has read', async () => {
-    const { app } = await openRestored(side);
+    const { app } = await openRestored(fixture, side, emulators);
     const read = recorded['/status/files'].rows.filter(({ file, state }) => /^exports/.test(file) && state === 'done');
     expect(read.length).toBeGreaterThan(10);
     for (const { file } of read) expect((await ingestFile(app, file)).outcome, file).toBe('unchanged');
   });
 
   it('doubles nothing, and brings back no purged user, when every file and hub message is read again', async () => {
-    const opened = await openRestored(side);
+    const opened = await openRestored(fixture, side, emulators);
     const inbox = opened.app.objects('inbox');
     const replayed = [];
     for await (const { name } of inbox.list(''))
@@ -94,12 +62,12 @@ describe.each(['embedded', 'azure'])('a store of format version 1, %s', (side) =
     for (const lines of replayed) await storeBatch(opened.app, lines.slice(1).map(parseInboxLine));
 
     const report = await opened.report('/manage/backfill');
-    expect(report.filesRead).toBe(namesUnder('exports').length + 2 * replayed.length);
+    expect(report.filesRead).toBe(namesUnder(fixture, 'exports').length + 2 * replayed.length);
     await expectAnswers(opened, (path) => /^\/(schema$|query|summary|sql)/.test(path));
   });
 
   it('counts later hub messages apart by their partitions', async () => {
-    const { app, drain, get } = await openRestored(side);
+    const { app, drain, get } = await openRestored(fixture, side, emulators);
     const enqueuedTime = '2026-03-02T10:00:01.000000Z';
     for (const partition of ['0', '1']) await storeBatch(app, [message('later', { partition, enqueuedTime })]);
     await drain();
@@ -107,14 +75,15 @@ describe.each(['embedded', 'azure'])('a store of format version 1, %s', (side) =
   });
 });
 
-it('gives the same records the same ids and values in a new store', async () => {
+it.each(RELEASED)('gives records the ids and values of version %i in a new store', async (version) => {
+  const fixture = fixtureOf(version);
   const stores = embeddedStores({ dataFolder: tempFolder() });
-  const { app } = await openJobApp({ stores: { ...stores, source: fixtureSource(stores.source) } });
+  const { app } = await openJobApp({ stores: { ...stores, source: fixtureSource(fixture, stores.source) } });
   // A new store puts the partition into the ids of hub messages, and has no purge.
-  for (const name of namesUnder('exports').filter((each) => !each.endsWith('.avro')))
+  for (const name of namesUnder(fixture, 'exports').filter((each) => !each.endsWith('.avro')))
     await ingestFile(app, `exports/${name}`, { settle: true });
 
-  const recorded = readJson('embedded/answers.json');
+  const recorded = readJson(fixture, 'embedded/answers.json');
   for (const table of tableNames) {
     const rows = (await lakeRows(app, table)).filter((row) => row.user_Id !== 'bob');
     const before = parseLines(recorded[`/query/${table}?format=ndjson`]).reverse();

@@ -2,12 +2,16 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-export const FIXTURE = fileURLToPath(new URL('../fixtures/version-1', import.meta.url));
 export const NOW = Date.parse('2026-03-03T12:00:00Z');
 
-/** The paths of the files under a folder of the fixture, relative to it. */
-export function namesUnder(folder) {
-  const root = join(FIXTURE, folder);
+/** The folder of what a released version wrote: its exports, and each side's store and answers. */
+export function fixtureOf(version) {
+  return fileURLToPath(new URL(`../fixtures/version-${version}`, import.meta.url));
+}
+
+/** The paths of the files under a folder of a fixture, relative to it. */
+export function namesUnder(fixture, folder) {
+  const root = join(fixture, folder);
   return readdirSync(root, { recursive: true, withFileTypes: true })
     .filter((entry) => entry.isFile())
     .map((entry) => relative(root, join(entry.parentPath, entry.name)).replaceAll('\\', '/'))
@@ -15,15 +19,15 @@ export function namesUnder(folder) {
 }
 
 /**
- * Adds the fixture's exports to a source, under `exports/`. A checkout gives files new times and inodes, so these have
+ * Adds a fixture's exports to a source, under `exports/`. A checkout gives files new times and inodes, so these have
  * made-up ones, and a later build meets the very files that the ledger describes.
  */
-export function fixtureSource(source, isShown = (_name) => true) {
+export function fixtureSource(fixture, source, isShown = (_name) => true) {
   const ROOT = 'exports/';
-  const bytesOf = (path) => readFileSync(join(FIXTURE, path));
+  const bytesOf = (path) => readFileSync(join(fixture, path));
   const describe = (path) => ({ path, size: bytesOf(path).length, modifiedAt: 0, version: '1', generation: '1' });
   const under = (prefix) =>
-    namesUnder(ROOT)
+    namesUnder(fixture, ROOT)
       .filter((name) => isShown(name) && (ROOT + name).startsWith(prefix))
       .map((name) => describe(ROOT + name));
   const isOurs = (path) => path.startsWith(ROOT);
