@@ -1,4 +1,4 @@
-/** A result is one or more parts under `<job>/<worker>/`, so that two workers of one job never mix their output. */
+/** A result is one or more pieces under `<job>/<worker>/`, so that two workers of one job never mix their output. */
 
 import { BacksightError } from '../base/errors.js';
 import type { Content, ObjectStore, StoredObject } from '../ports/object-store.js';
@@ -13,7 +13,7 @@ export function resultFolder({ id, worker }: Pick<Job, 'id' | 'worker'>): string
   return `${id}/${worker}/`;
 }
 
-export function savePart(
+export function savePiece(
   context: Pick<JobContext, 'objects'>,
   folder: string,
   number: number,
@@ -22,26 +22,26 @@ export function savePart(
   return resultStore(context).put(folder + String(number).padStart(6, '0'), content);
 }
 
-export async function removeParts(context: Pick<JobContext, 'objects'>, folder: string): Promise<void> {
-  for (const { name } of await partsUnder(context, folder)) await resultStore(context).delete(name);
+export async function removePieces(context: Pick<JobContext, 'objects'>, folder: string): Promise<void> {
+  for (const { name } of await piecesUnder(context, folder)) await resultStore(context).delete(name);
 }
 
-/** Throws at once if a part is missing, rather than in the middle of a download. */
+/** Throws at once if a piece is missing, rather than in the middle of a download. */
 export async function openResult(context: Pick<JobContext, 'objects'>, job: Job): Promise<AsyncIterable<Buffer>> {
-  const parts = await partsUnder(context, resultFolder(job));
-  if (totalSize(parts) !== job.report?.bytes) throw resultGone();
-  return readParts(resultStore(context), parts);
+  const pieces = await piecesUnder(context, resultFolder(job));
+  if (totalSize(pieces) !== job.report?.bytes) throw resultGone();
+  return readPieces(resultStore(context), pieces);
 }
 
 /** Removes result files whose job is gone or now has another worker. Without `id`, it checks every job. */
 export async function removeStrayResults(context: Pick<JobContext, 'ledger' | 'objects'>, id?: string): Promise<void> {
   // Files are listed before their job is read, because a worker is noted in its job before it writes.
-  const parts = await partsUnder(context, id === undefined ? '' : `${id}/`);
-  for (const folder of new Set(parts.map(({ name }) => name.slice(0, name.lastIndexOf('/') + 1)))) {
+  const pieces = await piecesUnder(context, id === undefined ? '' : `${id}/`);
+  for (const folder of new Set(pieces.map(({ name }) => name.slice(0, name.lastIndexOf('/') + 1)))) {
     const owner = folder.slice(0, folder.indexOf('/'));
     if (areaOf(owner) !== 'query') continue;
     const job = await findJob(context.ledger, owner);
-    if (!job || resultFolder(job) !== folder) await removeParts(context, folder);
+    if (!job || resultFolder(job) !== folder) await removePieces(context, folder);
   }
 }
 
@@ -49,14 +49,14 @@ function resultStore({ objects }: Pick<JobContext, 'objects'>): ObjectStore {
   return objects('jobs');
 }
 
-async function partsUnder(context: Pick<JobContext, 'objects'>, prefix: string): Promise<StoredObject[]> {
-  const parts: StoredObject[] = [];
-  for await (const part of resultStore(context).list(prefix)) parts.push(part);
-  return parts;
+async function piecesUnder(context: Pick<JobContext, 'objects'>, prefix: string): Promise<StoredObject[]> {
+  const pieces: StoredObject[] = [];
+  for await (const piece of resultStore(context).list(prefix)) pieces.push(piece);
+  return pieces;
 }
 
-async function* readParts(store: ObjectStore, parts: readonly StoredObject[]): AsyncIterable<Buffer> {
-  for (const { name, size, version } of parts) {
+async function* readPieces(store: ObjectStore, pieces: readonly StoredObject[]): AsyncIterable<Buffer> {
+  for (const { name, size, version } of pieces) {
     for (let offset = 0; offset < size; offset += READ_BYTES) {
       const bytes = await store.read(name, { offset, length: READ_BYTES, version });
       if (!bytes) throw resultGone();

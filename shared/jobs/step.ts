@@ -25,7 +25,7 @@ export interface Advance<Place, Report> {
 }
 
 /**
- * Does a small part of a job. Its outcome is saved before the next step starts, and a crash repeats it, so doing it
+ * Does a little of a job's work. Its outcome is saved before the next step starts, and a crash repeats it, so doing it
  * twice must do no harm.
  */
 export type Step<Request, Place, Report> = (work: Work<Request, Place, Report>) => Promise<Advance<Place, Report>>;

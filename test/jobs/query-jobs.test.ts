@@ -70,21 +70,21 @@ it('answers 201 with a Location, and has no result before the job has run', asyn
   expect([empty.status, await empty.text()]).toEqual([200, '']);
 });
 
-it('joins the parts of a result that /sql would refuse, and holds it to its own limit', async () => {
+it('joins the pieces of a result that /sql would refuse, and holds it to its own limit', async () => {
   const environment = { BACKSIGHT_QUERY_RESULT_MB: '1', BACKSIGHT_JOB_RESULT_MB: '12' };
   const { call, run, dataFolder } = await openJobApp({ environment });
   const q = "select range as n, repeat('x', 1000) as text from range($rows) order by n";
   const { id } = await run('/jobs', { q, params: { rows: 10_000 }, format: 'ndjson' });
   const rows = parseLines(await (await call('GET', `/jobs/${id}/result`)).text());
   expect(rows.map(({ n }) => n)).toEqual([...Array(10_000).keys()]);
-  const parts = Object.keys(filesUnder(join(dataFolder, 'jobs')));
-  expect(parts.length).toBeGreaterThan(1);
+  const pieces = Object.keys(filesUnder(join(dataFolder, 'jobs')));
+  expect(pieces.length).toBeGreaterThan(1);
 
   expect(await run('/jobs', { q, params: { rows: 20_000 } })).toMatchObject({
     state: 'failed',
     errorCode: 'result_too_large',
   });
-  expect(Object.keys(filesUnder(join(dataFolder, 'jobs')))).toEqual(parts);
+  expect(Object.keys(filesUnder(join(dataFolder, 'jobs')))).toEqual(pieces);
 });
 
 it.each([

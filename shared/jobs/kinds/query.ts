@@ -15,7 +15,7 @@ import { withFunctions } from '../../read/saved/kql-functions.js';
 import { loadKql } from '../../read/saved/kql-library.js';
 import { withSql } from '../../read/sql/run-sql.js';
 import type { JobContext } from '../context.js';
-import { removeParts, resultFolder, savePart } from '../results.js';
+import { removePieces, resultFolder, savePiece } from '../results.js';
 import type { Step } from '../step.js';
 
 type Context = Pick<JobContext, 'objects' | 'settings' | 'workFolder'>;
@@ -38,7 +38,7 @@ interface QueryReport {
 /** Runs the job's query in either language. `save` holds a query slot, and may be called again from its start. */
 type RunQuery = (save: (session: QuerySession, statement: Statement) => Promise<QueryReport>) => Promise<QueryReport>;
 
-const PART_CHARACTERS = 4_000_000;
+const PIECE_CHARACTERS = 4_000_000;
 
 /** The whole query is one step, so it starts again after a crash. */
 export const queryStep: Step<QueryRequest, never, QueryReport> = async ({ context, id, worker, request, signal }) => {
@@ -68,23 +68,23 @@ async function saveText(
   request: QueryRequest,
 ): Promise<QueryReport> {
   // The lake starts a read again when compaction has moved a file.
-  await removeParts(context, folder);
+  await removePieces(context, folder);
   const isCsv = request.format === 'csv';
   const report = { rows: 0, bytes: 0 };
-  let parts = 0;
+  let pieces = 0;
   let text: string | undefined;
   const flush = async (): Promise<void> => {
     const content = Buffer.from(text ?? '');
     text = '';
     report.bytes += content.length;
     if (report.bytes > maxBytes(context)) throw tooLarge(context);
-    if (content.length > 0) await savePart(context, folder, ++parts, content);
+    if (content.length > 0) await savePiece(context, folder, ++pieces, content);
   };
   for await (const batch of batches) {
     text ??= isCsv ? csvHeader(batch.columns, request) : '';
     text += isCsv ? csvRows(batch, request) : ndjsonRows(batch.rows);
     report.rows += batch.rows.length;
-    if (text.length >= PART_CHARACTERS) await flush();
+    if (text.length >= PIECE_CHARACTERS) await flush();
   }
   await flush();
   return report;
@@ -97,7 +97,7 @@ async function saveParquet(context: Context, folder: string, run: RunQuery): Pro
       rows: await session.saveParquet(statement, file, maxBytes(context)),
       bytes: (await stat(file)).size,
     }));
-    await savePart(context, folder, 1, { file });
+    await savePiece(context, folder, 1, { file });
     return report;
   } catch (error) {
     throw error instanceof FileTooLargeError ? tooLarge(context) : error;

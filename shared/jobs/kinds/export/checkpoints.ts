@@ -18,7 +18,7 @@ import type { JobContext } from '../../context.js';
 export type Digests = Readonly<Record<string, string>>;
 
 export interface Checkpoint {
-  /** The size of the day's files. While it stays the same, the day is not read. Left out after a part of the day. */
+  /** The size of the day's files. While it stays the same, the day is not read. Left out after less than a day. */
   readonly bytes?: number;
   readonly hours: Digests;
 }

@@ -34,7 +34,7 @@ export function exportJob(target: ExportTarget, wanted: Omit<Partial<ExportReque
   return { kind: 'export', request, lane: `export ${target.name}` };
 }
 
-/** A part of an hour would replace the files of the whole. */
+/** Less than an hour would replace the files of the whole hour. */
 function wholeHours({ from, to }: TimeRange): TimeRange {
   const startOf = (time: string): string => `${time.slice(0, 13)}:00:00.000000Z`;
   const endOf = (time: string): string | undefined => {

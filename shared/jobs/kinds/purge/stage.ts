@@ -18,5 +18,5 @@ export interface StageOutcome<Cursor> {
   readonly progress?: number;
 }
 
-/** Purges a small part of one kind of copy. */
+/** Purges a few copies of one kind. */
 export type Stage<Cursor> = (purge: Purge, cursor: Cursor | undefined) => Promise<StageOutcome<Cursor>>;
