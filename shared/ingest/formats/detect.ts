@@ -1,15 +1,15 @@
 import type { RawFile } from '../files/raw-file.js';
-import { captureFormat } from './capture-format.js';
-import { csvFormat } from './csv-format.js';
-import { debugOutputFormat } from './debug-output-format.js';
+import { gunzipped, isGzip } from './bytes/gzip.js';
+import { asUtf8, utf16Of } from './bytes/utf16.js';
+import { csvFormat } from './csv/csv-format.js';
 import { type Content, type Entry, FileRefusedError, type Format, type TailEntry } from './format.js';
-import { gunzipped, isGzip } from './gzip.js';
-import { inboxFormat } from './inbox-format.js';
-import { jsonFormat } from './json-format.js';
-import { parquetFormat } from './parquet-format.js';
-import { queryResultFormat } from './query-result-format.js';
+import { captureFormat } from './hub/capture-format.js';
+import { inboxFormat } from './hub/inbox-format.js';
+import { debugOutputFormat } from './json/debug-output-format.js';
+import { jsonFormat } from './json/json-format.js';
+import { parquetFormat } from './parquet/parquet-format.js';
+import { queryResultFormat } from './query-result/query-result-format.js';
 import { noRowsFound, notAnExport } from './refusals.js';
-import { asUtf8, utf16Of } from './utf16.js';
 
 /** JSON comes last, because it takes any file in which some line opens an object. */
 const formats: readonly Format[] = [

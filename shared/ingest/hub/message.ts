@@ -7,7 +7,7 @@ import { ItemBuilder } from '../../model/item-builder.js';
 import { limits, RecordError } from '../../model/limits.js';
 import { tables } from '../../model/tables.js';
 import { type Entry, REJECT_TEXT_BYTES, type Span, type TailEntry } from '../formats/format.js';
-import { JsonSplitter } from '../formats/json-splitter.js';
+import { JsonSplitter } from '../formats/json/json-splitter.js';
 import { idWithinPartition } from './message-id.js';
 
 /** One event of a hub, as the trigger or a Capture file has it. */

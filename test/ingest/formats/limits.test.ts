@@ -3,7 +3,7 @@ import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
 import { deflateRawSync, gzipSync } from 'node:zlib';
 import { describe, expect, it } from 'vitest';
-import { avroBlockLimit } from '../../../shared/ingest/formats/avro-container.js';
+import { avroBlockLimit } from '../../../shared/ingest/formats/hub/avro-container.js';
 import { limits } from '../../../shared/model/limits.js';
 import { jsonLines } from '../../support/embedded.js';
 import { captureBlock, captureFile, queryResult, readAll, trace } from './support.js';

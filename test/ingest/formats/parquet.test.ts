@@ -4,7 +4,7 @@ import { gzipSync } from 'node:zlib';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { parquetWriteBuffer } from 'hyparquet-writer';
 import { expect, it } from 'vitest';
-import { openParquet } from '../../../shared/ingest/formats/parquet-rows.js';
+import { openParquet } from '../../../shared/ingest/formats/parquet/parquet-rows.js';
 import { tempFolder } from '../../support/embedded.js';
 import { chunksOf, itemsOf, readAll } from './support.js';
 

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { hubSender } from '../../../shared/adapters/azure/hub-senders.js';
 import { readHubSettings } from '../../../shared/adapters/azure/hub-settings.js';
-import { inboxFormat } from '../../../shared/ingest/formats/inbox-format.js';
+import { inboxFormat } from '../../../shared/ingest/formats/hub/inbox-format.js';
 import { parseInboxLine, toInboxLine } from '../../../shared/ingest/hub/inbox-line.js';
 import { entriesOfMessage } from '../../../shared/ingest/hub/message.js';
 import { idWithinPartition } from '../../../shared/ingest/hub/message-id.js';
