@@ -28,7 +28,9 @@ export function groupBy<T, Key>(elements: Iterable<T>, keyOf: (element: T) => Ke
   const groups = new Map<Key, T[]>();
   for (const element of elements) {
     const key = keyOf(element);
-    if (!groups.get(key)?.push(element)) groups.set(key, [element]);
+    const group = groups.get(key) ?? [];
+    group.push(element);
+    groups.set(key, group);
   }
   return groups;
 }

@@ -53,7 +53,11 @@ export class PartDrafts {
     for (const group of byTableAndDay(items)) {
       const draft = this.#draftOf(group);
       const before = { bytes: draft.encoder.pending.plainBytes, ids: draft.ids.size };
-      for (const item of group.items) if (draft.ids.size < draft.ids.add(item.itemId).size) draft.encoder.add(item);
+      for (const item of group.items) {
+        if (draft.ids.has(item.itemId)) continue;
+        draft.ids.add(item.itemId);
+        draft.encoder.add(item);
+      }
       const { rows, plainBytes } = draft.encoder.pending;
       this.#pendingBytes += plainBytes - before.bytes;
       this.#ids += draft.ids.size - before.ids;

@@ -15,8 +15,11 @@ export async function writeSegments(objects: ObjectStore, items: readonly Item[]
 
 /** Copies can differ in their times, so the sort could put a later one first. */
 function firstCopies(items: readonly Item[]): Item[] {
-  const seen = new Set<string>();
-  return items.filter(({ itemId }) => seen.size < seen.add(itemId).size);
+  const firsts = new Map<string, Item>();
+  for (const item of items) {
+    if (!firsts.has(item.itemId)) firsts.set(item.itemId, item);
+  }
+  return [...firsts.values()];
 }
 
 function byTime(a: Item, b: Item): number {
