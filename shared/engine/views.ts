@@ -1,17 +1,10 @@
+import { groupBy } from '../base/batches.js';
 import { settleAll } from '../base/settle-all.js';
 import { hullOf, touchesDay } from '../base/time-range.js';
 import { quoteName, rangeCondition, scanOf, storedType } from '../duckdb/sql-text.js';
 import { type Column, type TableName, tables } from '../model/tables.js';
 import type { Lake } from '../store/lake/lake.js';
-import {
-  bytesOfColumns,
-  type DayFiles,
-  fingerprint,
-  type LakeFile,
-  mayHoldItemsIn,
-  totalSize,
-} from '../store/lake/layout.js';
-import { Bundles } from './bundles.js';
+import { bytesOfColumns, fingerprint, type LakeFile, totalSize } from '../store/lake/layout.js';
 import type { CacheUse } from './cached-copy.js';
 import { Extracts } from './extracts.js';
 import type { TableNeed, Views } from './needs.js';
@@ -20,47 +13,50 @@ import type { TableNeed, Views } from './needs.js';
 export class ViewBuilder {
   readonly #lake: Lake;
   readonly #extracts: Extracts;
-  readonly #bundles: Bundles;
 
   constructor(lake: Lake) {
     this.#lake = lake;
     this.#extracts = new Extracts(lake.access);
-    this.#bundles = new Bundles(lake.access);
   }
 
   async build(needs: readonly TableNeed[], use: CacheUse): Promise<Views> {
     const wanted = await settleAll(new Set(needs.map((need) => need.table)), 4, async (table) => {
       const own = needs.filter((need) => need.table === table);
       const ranges = own.map((need) => need.range ?? {});
-      const days = await this.#lake.files(table, ranges);
+      const { stored, days } = await this.#lake.filesToRead(table, ranges);
       this.#extracts.dropCompacted(table, days);
-      return { table, own, ranges, days };
+      return { table, own, ranges, stored, days };
     });
     // While the segments are few, their extracts get every column, and so serve the next query too.
     const segmentBytes = totalSize(wanted.flatMap(({ days }) => days.flatMap((day) => day.segments)));
     const areSegmentsFew = segmentBytes <= this.#lake.access.cache.capacity / 8;
 
     const views = new Map<TableName, string>();
-    for (const { table, own, ranges, days } of wanted) {
+    for (const { table, own, ranges, stored, days } of wanted) {
       const columns = columnsOf(table, own);
       const extracts: string[] = [];
-      const unsliced: Pick<DayFiles, 'day' | 'parts'>[] = [];
+      const unsliced = new Set(stored);
+      const describedByDay = groupBy(
+        stored.filter((file) => file.bounds),
+        (file) => file.firstDay,
+      );
       for (const files of days) {
         const range = hullOf(ranges.filter((each) => touchesDay(each, files.day)));
-        const parts = files.parts.filter((part) => mayHoldItemsIn(part, range));
+        const parts = describedByDay.get(files.day) ?? [];
         const isSliced = this.#overfillsCache([...parts, ...files.segments], columns);
         const request = { ...use, range, isSliced, columns };
         if (files.segments.length > 0) {
           const widened = areSegmentsFew ? { ...request, isSliced: false, columns: tables[table].columns } : request;
           extracts.push(...(await this.#extracts.ofSegments(files, widened)));
         }
-        if (isSliced && !this.#lake.access.files.folder)
+        if (isSliced && !this.#lake.access.files.folder) {
           extracts.push(...(await this.#extracts.ofParts(parts, request)));
-        else unsliced.push({ day: files.day, parts });
+          for (const part of parts) unsliced.delete(part);
+        }
       }
-      const paths = [...extracts, ...(await this.#bundles.paths(unsliced, columns, use))];
+      const paths = [...extracts, ...(await this.#lake.access.files.paths([...unsliced], { ...use, columns }))];
       // A part can be replaced under the same name, so the fingerprint keeps stale plans and results from being reused.
-      const version = `/* ${fingerprint(unsliced.flatMap((day) => day.parts))} */`;
+      const version = `/* ${fingerprint([...unsliced])} */`;
       views.set(table, `${selectOver(paths, columns, own)} ${version}`);
     }
     return views;

@@ -1,7 +1,7 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { modes, noise, numbers, openLake, pauseAt, requests, select, upTo } from '../store/lake/support.js';
+import { noise, numbers, openLake, pauseAt, requests, select, upTo } from '../store/lake/support.js';
 import { countFetchedBytes } from '../support/fetched-bytes.js';
 
 const MEGABYTE = 2 ** 20;
@@ -102,28 +102,6 @@ test('while no part changes, tables/ is not listed again', async () => {
   calls.length = 0;
   for (const _ of upTo(3)) await lake.days('requests');
   expect(calls.filter((call) => call.startsWith('list tables/'))).toHaveLength(1);
-});
-
-test.each(modes)('small parts that are read again come from one file, which follows changes (%s)', async (mode) => {
-  const { lake, workFolder } = openLake({ mode });
-  await lake.append(upTo(9).flatMap((n) => requests(n, 1, `2026-03-0${n + 1}`)));
-  await lake.compact({ force: true });
-  const expectThrice = async (expected) => {
-    for (const _ of upTo(3)) expect(await numbers(lake)).toEqual(expected);
-  };
-  await expectThrice(upTo(9));
-  const [{ sql }] = await select(lake, "select sql from duckdb_views() where view_name = 'requests'", {
-    columns: ['duration'],
-  });
-  expect(sql.match(/\.parquet/g)).toHaveLength(1);
-  expect(sql).toContain(workFolder);
-
-  await lake.append(requests(8, 2, '2026-03-09'));
-  await expectThrice(upTo(10));
-  await lake.compact({ force: true });
-  await expectThrice(upTo(10));
-  await lake.removeItems('requests', '2026-03-09', { text: 'duration = 9' });
-  await expectThrice(upTo(9));
 });
 
 test('a query whose store hangs still ends at its time limit', async () => {

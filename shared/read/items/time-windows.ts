@@ -11,14 +11,7 @@ import type { Row, RowSet } from '../../model/result.js';
 import type { Direction } from '../../model/selection.js';
 import type { TableName } from '../../model/tables.js';
 import type { Lake } from '../../store/lake/lake.js';
-import {
-  bytesOfColumns,
-  type DayFiles,
-  type LakeDay,
-  type LakeFile,
-  mayHoldItemsIn,
-  totalSize,
-} from '../../store/lake/layout.js';
+import { bytesOfColumns, type LakeDay, type LakeFile, mayHoldItemsIn, totalSize } from '../../store/lake/layout.js';
 
 export interface Walk {
   readonly table: TableName;
@@ -69,7 +62,9 @@ export async function* readInWindows<T>(
     // A page usually ends within its first day, so that one is cut as finely as its files allow.
     const isFine = index === 0 && walk.remaining !== undefined;
     const isCut = first.bytes > (isFine ? Math.min(SMALL_WINDOW, most) : most);
-    const windows = isCut ? cutDay(await lake.files(table, [whole], true), whole, { columns, most, isFine }) : [whole];
+    const windows = isCut
+      ? cutDay(await lake.describeDay(table, first.day), whole, { columns, most, isFine })
+      : [whole];
     for (const window of inOrder(windows)) yield* readWindow(intersectRanges(window, range));
   }
 }
@@ -105,7 +100,7 @@ function runsOfDays(days: readonly LakeDay[], most: number): LakeDay[][] {
 
 /** Halves a day until each window is small enough, and leaves out the windows that no file has items in. */
 function cutDay(
-  [day]: readonly DayFiles[],
+  filesOfDay: readonly LakeFile[],
   whole: TimeRange,
   { columns, most, isFine }: Pick<Walk, 'columns'> & { most: number; isFine: boolean },
 ): TimeRange[] {
@@ -120,7 +115,7 @@ function cutDay(
     const isTooLarge = bytes > most || (isFine && skipsFiles && bytes > SMALL_WINDOW);
     return isTooLarge && halves.length > 0 ? halves.flatMap((half) => cut(half, files)) : [window];
   };
-  return cut(whole, [...(day?.parts ?? []), ...(day?.segments ?? [])]);
+  return cut(whole, filesOfDay);
 }
 
 /** How much of a file lies in a window, if its items are spread evenly between its bounds. */

@@ -10,7 +10,7 @@ import { SparseFile } from './sparse-file.js';
 export interface FileAccess {
   readonly cache: DiskCache;
   readonly files: LocalFiles;
-  /** A separate database for building extracts and bundles, so that queries do not wait behind a compaction. */
+  /** A separate database for building extracts, so that queries do not wait behind a compaction. */
   readonly extractDatabase: Database;
 }
 

@@ -20,8 +20,7 @@ import { type CompactOptions, type CompactReport, compact } from './compaction.j
 import type { LakeContext } from './context.js';
 import { DayRecords } from './day-records.js';
 import { FileIndex } from './file-index.js';
-import type { LakeDay } from './layout.js';
-import { type DayFiles, totalSize } from './layout.js';
+import { type FilesToRead, type LakeDay, type LakeFile, totalSize } from './layout.js';
 import { Listing } from './listing.js';
 import type { PartDraft } from './part-drafts.js';
 import { dropDay, removeItems } from './removal.js';
@@ -68,7 +67,7 @@ export class Lake {
       },
       extractDatabase: openBatchDatabase(join(folder, 'extracts')),
     };
-    this.#index = new FileIndex(objects, listing);
+    this.#index = new FileIndex(this.#context);
     this.#counter = new TableCounter(this.#context);
     this.#invalidation = new CacheInvalidation(ledger, this.#context.cache);
   }
@@ -95,11 +94,16 @@ export class Lake {
   }
 
   /**
-   * A table's files for some ranges, by day and in order of arrival. The files of a day that a range covers only in
-   * part come with their time bounds and columns. So do those of every day with `describeAll`.
+   * The files that hold a table's items in some ranges. Where a range covers only part of a day, that day's parts and
+   * segments come with their time bounds and columns, and the parts that lie outside the ranges are left out.
    */
-  files(table: TableName, ranges: readonly TimeRange[], describeAll = false): Promise<DayFiles[]> {
-    return this.untilStable([table], () => this.#index.files(table, ranges, describeAll));
+  filesToRead(table: TableName, ranges: readonly TimeRange[]): Promise<FilesToRead> {
+    return this.untilStable([table], () => this.#index.filesToRead(table, ranges));
+  }
+
+  /** One day's parts and segments, each with its time bounds and columns. */
+  describeDay(table: TableName, day: string): Promise<LakeFile[]> {
+    return this.untilStable([table], () => this.#index.describeDay({ table, day }));
   }
 
   /** How a reader gets those files onto this machine's disk. */

@@ -16,7 +16,7 @@ export interface TableDay {
   readonly day: string;
 }
 
-/** A part or a segment. Its bounds and columns are there when its footer has been read. */
+/** A part, a segment or a bundle. Its bounds and columns are there when its footer has been read. */
 export interface LakeFile extends StoredObject {
   /** The time from its first item through its last. Null for a part that has lost every item. */
   readonly bounds?: TimeRange | null;
@@ -28,6 +28,20 @@ export interface LakeFile extends StoredObject {
 export interface DayFiles extends TableDay {
   readonly parts: readonly LakeFile[];
   readonly segments: readonly LakeFile[];
+}
+
+/** A part or a bundle, with the first and the last day that it can hold items of. */
+export interface StoredFile extends LakeFile {
+  readonly firstDay: string;
+  readonly lastDay: string;
+}
+
+/** What a read of some ranges of a table takes. */
+export interface FilesToRead {
+  /** Bundles and parts, by their first day. No item is in two of them. They can hold items outside the ranges. */
+  readonly stored: readonly StoredFile[];
+  /** Each day that the ranges touch. A segment's item counts unless one of its day's `parts` has it. */
+  readonly days: readonly DayFiles[];
 }
 
 const fileNames: Record<Area, RegExp> = {

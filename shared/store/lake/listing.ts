@@ -1,9 +1,11 @@
 import { randomUUID } from 'node:crypto';
 import { MINUTE, SECOND } from '../../base/clock.js';
+import { lazy } from '../../base/lazy.js';
 import { type TableName, tableNames } from '../../model/tables.js';
 import { type Ledger, updateEntry } from '../../ports/ledger.js';
 import type { ObjectStore, StoredObject } from '../../ports/object-store.js';
 import { partitions } from '../partitions.js';
+import { type Bundle, bundlePrefix, parseBundle } from './bundles/names.js';
 import { type Area, type DayFiles, dayInName, prefixOf, type TableDay } from './layout.js';
 
 type FilesByDay = ReadonlyMap<string, readonly StoredObject[]>;
@@ -11,6 +13,13 @@ type FilesByDay = ReadonlyMap<string, readonly StoredObject[]>;
 interface Kept<T> {
   readonly value: T;
   readonly since: number;
+}
+
+/** What a table has in `tables/` and `bundles/` at one revision. The bundles are listed when a read first asks. */
+interface Settled {
+  readonly revision: string | undefined;
+  readonly days: FilesByDay;
+  readonly bundles: () => Promise<Bundle[]>;
 }
 
 /** How long a remote store's listing is reused. A folder is listed for every read. */
@@ -26,7 +35,7 @@ export class Listing {
   readonly #objects: ObjectStore;
   readonly #ledger: Ledger;
   readonly #recent = new Map<TableName, Kept<Promise<DayFiles[]>>>();
-  readonly #parts = new Map<TableName, Kept<{ revision: string | undefined; days: FilesByDay }>>();
+  readonly #parts = new Map<TableName, Kept<Settled>>();
 
   constructor(objects: ObjectStore, ledger: Ledger) {
     this.#objects = objects;
@@ -60,10 +69,28 @@ export class Listing {
     const days = new Map<string, StoredObject[]>();
     for await (const file of this.#objects.list(prefixOf(area, table, onlyDay))) {
       const day = dayInName(area, file.name);
-      if (day !== undefined && !days.get(day)?.push(file)) days.set(day, [file]);
+      if (day === undefined) continue;
+      const files = days.get(day) ?? [];
+      files.push(file);
+      days.set(day, files);
     }
     if (area === 'incoming') for (const files of days.values()) files.sort(byArrival);
     return days;
+  }
+
+  /** A table's bundles as the store has them now, outdated and unfinished ones too. */
+  async bundles(table: TableName): Promise<Bundle[]> {
+    const bundles: Bundle[] = [];
+    for await (const file of this.#objects.list(bundlePrefix(table))) {
+      const bundle = parseBundle(table, file);
+      if (bundle) bundles.push(bundle);
+    }
+    return bundles;
+  }
+
+  /** As `bundles`, but kept for as long as the listing of the table's parts. */
+  recentBundles(table: TableName): Promise<Bundle[]> {
+    return this.#parts.get(table)?.value.bundles() ?? this.bundles(table);
   }
 
   /** The days of all tables that have segments. It takes one listing, which is all that an idle lake should cost. */
@@ -74,12 +101,14 @@ export class Listing {
       const day = dayInName('incoming', file.name);
       if (table === undefined || day === undefined) continue;
       const key = `${table} ${day}`;
-      if (!days.get(key)?.segments.push(file)) days.set(key, { table, day, segments: [file] });
+      const pending = days.get(key) ?? { table, day, segments: [] };
+      pending.segments.push(file);
+      days.set(key, pending);
     }
     return [...days.values()].map((day) => ({ ...day, segments: day.segments.sort(byArrival) }));
   }
 
-  /** Tells every process that a table's parts have changed. Compaction must do so before it deletes a segment. */
+  /** Tells every process that a table's parts or bundles have changed. Compaction must do so before it deletes a segment. */
   async announce(table: TableName): Promise<void> {
     await updateEntry(this.#ledger, partitions.lakeChanges, table.toLowerCase(), () => randomUUID());
     this.forget(table);
@@ -108,7 +137,7 @@ export class Listing {
     if (isYounger(kept, PARTS_REUSE) && kept.value.revision === revision) return kept.value.days;
     const since = performance.now();
     const days = await this.files('tables', table);
-    this.#parts.set(table, { since, value: { revision, days } });
+    this.#parts.set(table, { since, value: { revision, days, bundles: lazy(() => this.bundles(table)) } });
     return days;
   }
 }
