@@ -11,6 +11,7 @@ const layers = [
   'settings',
   'ports',
   'duckdb',
+  'split',
   'store',
   'engine',
   'read',
