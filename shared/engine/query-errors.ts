@@ -23,22 +23,37 @@ export class StatementError extends BacksightError {
   }
 }
 
+/** The running queries together passed DuckDB's memory limit, or that of the engine process. */
+export class OutOfMemoryError extends BacksightError {
+  override readonly name = 'OutOfMemoryError';
+  readonly limit: 'duckdb' | 'process';
+
+  constructor(limit: 'duckdb' | 'process') {
+    super(
+      'query_out_of_memory',
+      'The query needs more memory than it may use. Ask for a shorter time range, fewer groups or a smaller join, ' +
+        'or raise BACKSIGHT_QUERY_MEMORY_MB or BACKSIGHT_QUERY_SPILL_MB.',
+    );
+    this.limit = limit;
+  }
+}
+
 /** The kinds of DuckDB error that the user cannot fix by changing the statement. */
 const serverErrorKinds = new Set(['IO', 'INTERNAL', 'FATAL', 'INTERRUPT', 'Connection', 'Serialization', 'Invalid']);
 
-/** Turns what the query engine threw into an error for the user. Anything else is returned as it is. */
+/**
+ * Turns what the query engine threw into an error for the user. Anything else is returned as it is. DuckDB's message
+ * can quote a row, so its wording does not decide whose fault it was.
+ */
 export function explainFailure(error: unknown, prefixLength = 0): unknown {
   if (!(error instanceof Error) || error instanceof BacksightError || systemCode(error)) return error;
-  const report = tryParseJson(error.message.slice(error.message.indexOf('{')));
+  const report = tryParseJson(error.message.replace(/^Failed to [a-z ]+: /, ''));
   if (!isJsonObject(report) || typeof report.exception_type !== 'string') return error;
-  if (report.exception_type === 'Out of Memory') return outOfMemory();
+  if (report.exception_type === 'Out of Memory') return new OutOfMemoryError('duckdb');
   if (report.exception_message === VALUE_TOO_LARGE) {
     return new BacksightError('query_out_of_memory', `${VALUE_TOO_LARGE}. Build a shorter text or list.`);
   }
-  const aboutFile =
-    /[/\\](part-\d+|cache[/\\]\d+|[0-9a-f]{32})\.parquet\b/.test(String(report.exception_message)) &&
-    report.position === undefined;
-  if (aboutFile || serverErrorKinds.has(report.exception_type)) {
+  if (serverErrorKinds.has(report.exception_type)) {
     return new Error(`${report.exception_type} error: ${report.exception_message}`, { cause: error });
   }
   const text = (key: string): string | undefined => (typeof report[key] === 'string' ? report[key] : undefined);
@@ -48,6 +63,19 @@ export function explainFailure(error: unknown, prefixLength = 0): unknown {
     kind: text('error_subtype'),
     candidates: text('candidates')?.split(',').filter(Boolean) ?? [],
   });
+}
+
+/** DuckDB reports a damaged file as it does a bad value, so this is only a reason to check the files. */
+export function mayBeAboutFile(failure: unknown): failure is StatementError {
+  return (
+    failure instanceof StatementError && failure.fault.offset === undefined && failure.message.includes('.parquet')
+  );
+}
+
+/** Explains the failure of a statement that only opens or reads the lake's files, and has none of the user's text. */
+export function explainFileFailure(error: unknown): unknown {
+  const failure = explainFailure(error);
+  return mayBeAboutFile(failure) ? new Error(`A file cannot be read: ${failure.message}`, { cause: error }) : failure;
 }
 
 export function timedOut(milliseconds: number): BacksightError {
@@ -72,13 +100,5 @@ export function resultTooLarge(megabytes: number): BacksightError {
     'result_too_large',
     `The result is larger than ${megabytes} MB. ` +
       'Ask for fewer rows or columns, aggregate them, or raise BACKSIGHT_QUERY_RESULT_MB.',
-  );
-}
-
-export function outOfMemory(): BacksightError {
-  return new BacksightError(
-    'query_out_of_memory',
-    'The query needs more memory than it may use. Ask for a shorter time range, fewer groups or a smaller join, ' +
-      'or raise BACKSIGHT_QUERY_MEMORY_MB or BACKSIGHT_QUERY_SPILL_MB.',
   );
 }

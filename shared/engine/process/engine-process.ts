@@ -2,8 +2,8 @@ import { type ChildProcess, fork } from 'node:child_process';
 import { rm } from 'node:fs/promises';
 import { BacksightError } from '../../base/errors.js';
 import { packageFile } from '../../base/package-files.js';
-import { outOfMemory } from '../query-errors.js';
-import { type Call, type EngineOptions, fromSentError, type Reply, type Request } from './messages.js';
+import { OutOfMemoryError } from '../query-errors.js';
+import { type Allowance, type Call, type EngineOptions, fromSentError, type Reply, type Request } from './messages.js';
 
 /** The engine process ended during a query. Another query may have caused that, so this one can be retried. */
 export class EngineStoppedError extends BacksightError {
@@ -21,6 +21,11 @@ export class FileTooLargeError extends Error {
   override readonly name = 'FileTooLargeError';
 }
 
+const SEND_ALLOWANCE_EVERY_MS = 50;
+
+/** What Node needs to start and to load DuckDB. The rest of the environment holds secrets, and queries are users' code. */
+const inheritedVariables = /^(PATH|SystemRoot|TMPDIR|TEMP|TMP|(DY)?LD_LIBRARY_PATH|NODE_COMPILE_CACHE)$/i;
+
 interface Pending {
   readonly session: number;
   resolve(value: unknown): void;
@@ -37,15 +42,24 @@ export class EngineProcess {
   readonly ended: Promise<void>;
   readonly #child: ChildProcess;
   readonly #pending = new Map<number, Pending>();
-  readonly #blame = new Map<number, Error>();
+  readonly #allowedMegabytes: () => number;
+  #sentMegabytes = 0;
+  #allowanceTimer: NodeJS.Timeout | undefined;
+  #overrun: Extract<Reply, { overrun: string }> | undefined;
+  #megabytes = 0;
   #calls = 0;
   #isAlive = true;
 
-  /** `threads` is the size of the child's Node thread pool. Each running statement takes one thread. */
-  constructor(options: EngineOptions, threads: number) {
+  /**
+   * `threads` is the size of the child's Node thread pool. Each running statement takes one thread.
+   * `allowedMegabytes` gives the size at which the child must exit, which changes with time.
+   */
+  constructor(options: EngineOptions, threads: number, allowedMegabytes: () => number) {
+    this.#allowedMegabytes = allowedMegabytes;
+    const inherited = Object.entries(process.env).filter(([name]) => inheritedVariables.test(name));
     this.folder = options.folder;
     this.#child = fork(packageFile('dist/shared/engine/process/main.js'), [JSON.stringify(options)], {
-      env: { ...process.env, NODE_OPTIONS: '', UV_THREADPOOL_SIZE: String(threads) },
+      env: { ...Object.fromEntries(inherited), UV_THREADPOOL_SIZE: String(threads) },
       execArgv: [],
       serialization: 'advanced',
       stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
@@ -60,12 +74,19 @@ export class EngineProcess {
     return this.#isAlive;
   }
 
+  /** The size of the process when it last closed a session. */
+  get megabytes(): number {
+    return this.#megabytes;
+  }
+
   call<T>(session: number, call: Call): Promise<T> {
     return new Promise((resolve, reject) => {
       if (!this.#isAlive) return reject(this.#failureOf(session));
       const request: Request = { id: ++this.#calls, session, call };
       this.#pending.set(request.id, { session, resolve: resolve as Pending['resolve'], reject });
       this.#keepAppRunning(true);
+      this.#sendAllowance();
+      this.#allowanceTimer ??= setInterval(() => this.#sendAllowance(), SEND_ALLOWANCE_EVERY_MS).unref();
       // A message that cannot be sent means that the process is ending, which fails the call.
       this.#child.send(request, () => {});
     });
@@ -78,13 +99,23 @@ export class EngineProcess {
     return this.ended;
   }
 
+  #sendAllowance(): void {
+    if (this.#pending.size === 0) {
+      clearInterval(this.#allowanceTimer);
+      this.#allowanceTimer = undefined;
+      return;
+    }
+    const processMegabytes = this.#allowedMegabytes();
+    if (processMegabytes !== this.#sentMegabytes) this.#child.send({ processMegabytes } satisfies Allowance, () => {});
+    this.#sentMegabytes = processMegabytes;
+  }
+
   #receive(reply: Reply): void {
     if ('overrun' in reply) {
-      const error = reply.overrun === 'memory' ? outOfMemory() : new FileTooLargeError();
-      // If several sessions were running, the culprit is unknown, so none is blamed and all are retried.
-      if (reply.sessions.length === 1) this.#blame.set(reply.sessions[0] as number, error);
+      this.#overrun ??= reply;
       return void this.kill();
     }
+    if ('megabytes' in reply) this.#megabytes = reply.megabytes ?? 0;
     const pending = this.#pending.get(reply.id);
     this.#pending.delete(reply.id);
     if (this.#pending.size === 0 && this.#isAlive) this.#keepAppRunning(false);
@@ -100,7 +131,8 @@ export class EngineProcess {
   }
 
   #failureOf(session: number): Error {
-    return this.#blame.get(session) ?? new EngineStoppedError();
+    if (this.#overrun?.overrun === 'memory') return new OutOfMemoryError('process');
+    return this.#overrun?.session === session ? new FileTooLargeError() : new EngineStoppedError();
   }
 
   /** An idle engine must not keep a command from exiting. */

@@ -3,7 +3,7 @@ import { statSync } from 'node:fs';
 import { MEGABYTE } from '../../base/units.js';
 import { explainFailure } from '../query-errors.js';
 import { ConnectionPool } from './connection-pool.js';
-import { type Call, type EngineOptions, type Reply, type Request, toSentError } from './messages.js';
+import { type Allowance, type Call, type EngineOptions, type Reply, type Request, toSentError } from './messages.js';
 import { Session } from './session.js';
 
 const WATCH_EVERY_MS = 5;
@@ -11,8 +11,7 @@ const WATCH_EVERY_MS = 5;
 const options = JSON.parse(process.argv[2] as string) as EngineOptions;
 const pool = new ConnectionPool(options);
 const sessions = new Map<number, { readonly session: Session; queue: Promise<unknown> }>();
-/** The sessions that have a call in progress. */
-const working = new Set<number>();
+let processMegabytes = Number.POSITIVE_INFINITY;
 
 function carryOut(id: number, session: Session, call: Exclude<Call, { kind: 'interrupt' }>): Promise<unknown> {
   switch (call.kind) {
@@ -40,31 +39,30 @@ async function watchingSize<T>(
   write: () => Promise<T>,
 ): Promise<T> {
   const watch = setInterval(() => {
-    if ((statSync(limit.file, { throwIfNoEntry: false })?.size ?? 0) > limit.maxBytes) end('file', [id]);
+    if ((statSync(limit.file, { throwIfNoEntry: false })?.size ?? 0) > limit.maxBytes)
+      end({ overrun: 'file', session: id });
   }, WATCH_EVERY_MS);
   return write().finally(() => clearInterval(watch));
 }
 
 /** DuckDB's limit counts neither single values nor the planning of a statement, so the process watches its own size. */
-async function watchingMemory<T>(id: number, work: () => Promise<T>): Promise<T> {
+async function watchingMemory<T>(work: () => Promise<T>): Promise<T> {
   const watch = setInterval(() => {
-    if (process.memoryUsage.rss() > options.processMegabytes * MEGABYTE) end('memory', [...working]);
+    if (ownMegabytes() > processMegabytes) end({ overrun: 'memory' });
   }, WATCH_EVERY_MS);
-  working.add(id);
-  try {
-    return await work();
-  } finally {
-    working.delete(id);
-    clearInterval(watch);
-  }
+  return work().finally(() => clearInterval(watch));
+}
+
+function ownMegabytes(): number {
+  return process.memoryUsage.rss() / MEGABYTE;
 }
 
 function send(reply: Reply): void {
   process.send?.(reply, undefined, undefined, () => {});
 }
 
-function end(overrun: 'memory' | 'file', guilty: number[]): void {
-  process.send?.({ overrun, sessions: guilty } satisfies Reply, undefined, undefined, die);
+function end(overrun: Reply): void {
+  process.send?.(overrun, undefined, undefined, die);
 }
 
 /** `process.exit` would wait for DuckDB's threads. */
@@ -72,20 +70,25 @@ function die(): void {
   process.kill(process.pid, 'SIGKILL');
 }
 
-process.on('message', ({ id, session: sessionId, call }: Request) => {
+function receive({ id, session: sessionId, call }: Request): void {
   if (call.kind === 'open') sessions.set(sessionId, { session: new Session(pool), queue: Promise.resolve() });
   const open = sessions.get(sessionId);
-  if (!open) return send({ id, value: undefined });
-  if (call.kind === 'interrupt') {
-    open.session.interrupt();
-    return send({ id, value: undefined });
+  if (!open || call.kind === 'interrupt') {
+    open?.session.interrupt();
+    send({ id, value: undefined });
+    return;
   }
   open.queue = open.queue
-    .then(() => watchingMemory(sessionId, () => carryOut(sessionId, open.session, call)))
+    .then(() => watchingMemory(() => carryOut(sessionId, open.session, call)))
     .then(
-      (value) => send({ id, value }),
+      (value) => send({ id, value, ...(call.kind === 'close' && { megabytes: ownMegabytes() }) }),
       (error: unknown) => send({ id, error: toSentError(explainFailure(error)) }),
     );
+}
+
+process.on('message', (message: Request | Allowance) => {
+  if ('call' in message) receive(message);
+  else processMegabytes = message.processMegabytes;
 });
 
 process.on('disconnect', die);

@@ -3,7 +3,7 @@ import { BacksightError } from '../../base/errors.js';
 import type { JsonObject } from '../../base/json.js';
 import type { Statement } from '../../duckdb/statement.js';
 import type { Views } from '../needs.js';
-import { StatementError, type StatementFault } from '../query-errors.js';
+import { OutOfMemoryError, StatementError, type StatementFault } from '../query-errors.js';
 
 export interface EngineOptions {
   /** Where the process keeps its temporary files. */
@@ -12,8 +12,6 @@ export interface EngineOptions {
   readonly readable: readonly string[];
   readonly memoryMegabytes: number;
   readonly spillMegabytes: number;
-  /** The memory use at which the process exits. */
-  readonly processMegabytes: number;
 }
 
 /** A session's calls are carried out in order, except for `interrupt`, which acts at once. */
@@ -33,15 +31,23 @@ export interface Request {
   readonly call: Call;
 }
 
+/** The size at which the process must exit. It is sent before a call and while one runs, whenever it has changed. */
+export interface Allowance {
+  readonly processMegabytes: number;
+}
+
+/** `megabytes` is the size of the process, which it reports when a session closes. */
 export type Reply =
-  | { readonly id: number; readonly value: unknown }
+  | { readonly id: number; readonly value: unknown; readonly megabytes?: number }
   | { readonly id: number; readonly error: SentError }
-  /** The process has passed a limit and is about to exit. `sessions` are those that may have caused it. */
-  | { readonly overrun: 'memory' | 'file'; readonly sessions: readonly number[] };
+  /** The process has passed a limit and is about to exit. */
+  | { readonly overrun: 'memory' }
+  | { readonly overrun: 'file'; readonly session: number };
 
 /** Only plain data passes between processes, so an error's class travels as `kind`. */
 export type SentError =
   | { readonly kind: 'statement'; readonly fault: StatementFault }
+  | { readonly kind: 'memory' }
   | {
       readonly kind: 'backsight';
       readonly code: string;
@@ -52,6 +58,7 @@ export type SentError =
 
 export function toSentError(error: unknown): SentError {
   if (error instanceof StatementError) return { kind: 'statement', fault: error.fault };
+  if (error instanceof OutOfMemoryError) return { kind: 'memory' };
   if (!(error instanceof BacksightError))
     return { kind: 'other', message: error instanceof Error ? error.message : String(error) };
   const { code, message, status, details, retryAfterSeconds } = error;
@@ -60,5 +67,6 @@ export function toSentError(error: unknown): SentError {
 
 export function fromSentError(sent: SentError): Error {
   if (sent.kind === 'statement') return new StatementError(sent.fault);
+  if (sent.kind === 'memory') return new OutOfMemoryError('duckdb');
   return sent.kind === 'other' ? new Error(sent.message) : new BacksightError(sent.code, sent.message, sent.options);
 }

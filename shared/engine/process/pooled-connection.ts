@@ -42,6 +42,12 @@ export class PooledConnection {
     this.#views = views;
   }
 
+  /** Reads every value of the views, and so fails if one of their files is damaged. */
+  async readViews(): Promise<void> {
+    for (const table of this.#views.keys())
+      await this.connection.run(`SELECT max(hash(COLUMNS(*))) FROM ${quoteName(table)}`);
+  }
+
   /** Like `runStatement`, but reuses prepared statements. */
   async run({ text, params }: Statement, mode: RunMode): Promise<DuckDBResult> {
     const prepared = this.#prepared.get(text) ?? (await this.connection.prepare(text));

@@ -6,7 +6,7 @@ import { parquetFormat, quoteText } from '../../duckdb/sql-text.js';
 import type { RunMode, Statement } from '../../duckdb/statement.js';
 import type { RowSet } from '../../model/result.js';
 import type { Views } from '../needs.js';
-import { cancelled, explainFailure, resultTooLarge } from '../query-errors.js';
+import { cancelled, explainFailure, explainFileFailure, mayBeAboutFile, resultTooLarge } from '../query-errors.js';
 import type { ConnectionPool } from './connection-pool.js';
 import type { PooledConnection } from './pooled-connection.js';
 
@@ -25,7 +25,7 @@ export class Session {
 
   async open(views: Views): Promise<void> {
     this.#pooled = await this.#pool.acquire(views);
-    await this.#pooled.setViews(views);
+    await this.#pooled.setViews(views).catch(throwFileFailure);
     this.#isClean = true;
   }
 
@@ -108,7 +108,9 @@ export class Session {
     try {
       return await this.#opened().run({ ...statement, text: prefix + statement.text }, mode);
     } catch (error) {
-      throw explainFailure(error, prefix.length);
+      const failure = explainFailure(error, prefix.length);
+      if (mayBeAboutFile(failure)) await this.#opened().readViews().catch(throwFileFailure);
+      throw failure;
     }
   }
 
@@ -116,4 +118,8 @@ export class Session {
     if (!this.#pooled) throw new Error('The session is not open.');
     return this.#pooled;
   }
+}
+
+function throwFileFailure(error: unknown): never {
+  throw explainFileFailure(error);
 }

@@ -11,7 +11,8 @@ export class StaleListingError extends BacksightError {
 }
 
 const ATTEMPTS = 25;
-const missingFile = /\bIO\b.{0,30}(No files found that match|Cannot open file .*(No such file|cannot find))/;
+/** Only the start of a message is DuckDB's own. Further on it can quote a row. */
+const missingFile = /^IO error: (No files found that match|Cannot open file .*(No such file|cannot find))/i;
 
 /** Runs `work`, which lists files and then reads them, until no file has changed under it. */
 export async function untilStable<T>(work: () => Promise<T>, onStale?: () => void): Promise<T> {

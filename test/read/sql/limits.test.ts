@@ -39,7 +39,7 @@ test('closing the app stops its queries', async () => {
   await outcome;
 });
 
-test('a query that needs too much memory fails alone', async () => {
+test('a query that needs too much memory fails, and the next one runs', async () => {
   const { refusal, rows } = await openSql([], { BACKSIGHT_QUERY_MEMORY_MB: '32', BACKSIGHT_QUERY_SPILL_MB: '1' });
   const statements = [
     'select len(list(range)) from range(100000000)',
