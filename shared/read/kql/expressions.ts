@@ -3,6 +3,7 @@ import { invalid, unsupported } from './faults.js';
 import { aggregates } from './functions/aggregates.js';
 import { NULL } from './functions/define.js';
 import { scalarFunctions } from './functions/index.js';
+import { Grouping } from './operators/grouping.js';
 import type { Result, Scope, Site } from './scope.js';
 import { type ArithmeticOperator, arithmetic } from './sql/arithmetic.js';
 import { below, bool, comparable, equals, logical, not } from './sql/compare.js';
@@ -11,7 +12,7 @@ import { convert } from './sql/convert.js';
 import { knownElements, member } from './sql/dynamic.js';
 import { matchList, matchText } from './sql/match.js';
 import { translateRegex } from './sql/regex.js';
-import { read } from './sql/relation.js';
+import { type Column, type Relation, read } from './sql/relation.js';
 import type { Row } from './sql/row.js';
 import { literal, textSql, type Value } from './sql/values.js';
 import type { Expression, ExpressionOf } from './tree.js';
@@ -63,7 +64,7 @@ export function translateCall(call: ExpressionOf<'call'>, site: Site, scope: Sco
   const { row } = site;
   const aggregated = site.aggregator?.(call, scope);
   if (aggregated) return aggregated;
-  if (name === 'toscalar' && call.args[0]) return [{ value: toScalar(call.args[0], scope) }];
+  if (name === 'toscalar' && call.args[0]) return [{ value: toScalar(call.args[0], row, scope) }];
   const translate = scalarFunctions.get(name);
   if (!translate) {
     throw aggregates.has(name)
@@ -84,8 +85,11 @@ export function first(results: readonly Result[]): Value {
   return results[0].value;
 }
 
-/** It is run before the rest of the query, as in Kusto, so that its value can serve wherever a constant must. */
-function toScalar(expression: Expression, scope: Scope): Value {
+/**
+ * It is run before the rest of the query, as in Kusto, so that its value can serve wherever a constant must. Over the
+ * rows of one partition it has a value for each, and stays in the statement.
+ */
+function toScalar(expression: Expression, row: Row, scope: Scope): Value {
   if (!scope.isTabular(expression)) return scope.constant(expression);
   const table = scope.table(expression);
   const [column] = table.columns;
@@ -93,7 +97,9 @@ function toScalar(expression: Expression, scope: Scope): Value {
   const { at } = expression;
   const count: Expression = { kind: 'literal', at, type: 'long', value: 1n };
   const top = scope.pipe({ ...table, columns: [column] }, [{ kind: 'take', at, options: {}, count }]);
-  return scope.compilation.literal(column.type, scope.compilation.rowsOf(top)[0]?.[0] ?? null);
+  const { compilation } = scope;
+  if (!compilation.isCorrelated(top)) return compilation.literal(column.type, compilation.rowsOf(top)[0]?.[0] ?? null);
+  return row.beside(top, column);
 }
 
 function binary(row: Row, operator: string, left: Value, right: Value): Value {
@@ -154,7 +160,17 @@ function list(expression: ExpressionOf<'list'>, row: Row, scope: Scope, one: (in
   const [subject, item] = operator.endsWith('~')
     ? [folded(left), folded(read(column))]
     : comparable(left, read(column));
+  const among = compilation.isCorrelated(table)
+    ? listBeside(row, table, item, scope)
+    : compilation.subquery(table, item);
   // DuckDB allows no subquery inside a lambda, where an enclosing function might put it.
-  const isIn = row.keep(bool(`coalesce(${subject.sql} IN ${compilation.subquery(table, item)}, false)`));
+  const isIn = row.keep(bool(`coalesce(${subject.sql} IN ${among}, false)`));
   return operator.startsWith('!') ? not(isIn) : isIn;
+}
+
+/** The SQL of a list that holds the values of a table. */
+function listBeside(row: Row, table: Relation, item: Value, scope: Scope): string {
+  const grouping = new Grouping({ ...table, order: [] }, scope);
+  const column: Column = { name: '', type: 'dynamic', id: grouping.call(`list(DISTINCT ${item.sql})`) };
+  return row.beside(grouping.relation([column]), column).sql;
 }

@@ -10,6 +10,7 @@ import { parameterValue } from './parameters.js';
 import type { Result, Scope, Site } from './scope.js';
 import { type Compilation, isConstant } from './sql/compilation.js';
 import { convert } from './sql/convert.js';
+import type { Frame } from './sql/frame.js';
 import { oneRow, type Relation, read } from './sql/relation.js';
 import { Row } from './sql/row.js';
 import { scan } from './sql/scan.js';
@@ -30,7 +31,13 @@ export interface Environment {
 type Binding =
   | { readonly kind: 'value'; readonly value: Value }
   | { readonly kind: 'table'; readonly use: () => Relation }
-  | { readonly kind: 'let'; readonly expression: Expression; readonly scope: Names; settled?: Binding };
+  | {
+      readonly kind: 'let';
+      readonly expression: Expression;
+      readonly scope: Names;
+      readonly frame: Frame;
+      settled?: Binding;
+    };
 
 type Call = Pick<ExpressionOf<'call'>, 'name' | 'args'>;
 
@@ -57,7 +64,12 @@ class Names implements Scope {
   within({ statements }: Block): Names {
     return statements.reduce<Names>((scope, statement) => {
       if (statement.kind === 'let')
-        return scope.#with(statement.name, { kind: 'let', expression: statement.value, scope });
+        return scope.#with(statement.name, {
+          kind: 'let',
+          expression: statement.value,
+          scope,
+          frame: this.compilation.frame,
+        });
       return statement.parameters.reduce((inner, parameter) => {
         const value = parameterValue(parameter, this.#environment.params, inner);
         return inner.#with(parameter.name, { kind: 'value', value });
@@ -219,7 +231,10 @@ class Names implements Scope {
     const binding = this.#bindings.get(name);
     if (binding?.kind === 'let') {
       const relation = (): Relation => ({ ...binding.scope.table(binding.expression), source: undefined });
-      binding.settled ??= { kind: 'table', use: this.compilation.apart(() => this.compilation.share(relation())) };
+      binding.settled ??= {
+        kind: 'table',
+        use: this.compilation.within(binding.frame, () => this.compilation.share(relation())),
+      };
     }
     const known = binding?.kind === 'let' ? binding.settled : binding;
     if (known?.kind === 'table') return known.use();

@@ -3,6 +3,7 @@ import { invalid } from '../faults.js';
 import type { Scope, Translations } from '../scope.js';
 import { convert } from '../sql/convert.js';
 import { dynamic, elementsOf, membersOf } from '../sql/dynamic.js';
+import { type Frame, withShared } from '../sql/frame.js';
 import {
   ANY_TIME,
   ascending,
@@ -100,11 +101,13 @@ function lateral(
     order: [ascending(place)],
     isNumbered: true,
   };
-  const inner = scope.compilation.correlated(() => subquery(current));
-  const isInner = new Set([...inner.columns, ...inner.order].map(({ id }) => id));
   const isOuter = new Set(outer.columns.map(({ id }) => id));
+  const frame: Frame = { shared: [], outerIds: isOuter, parent: scope.compilation.frame };
+  const inner = scope.compilation.within(frame, () => subquery(current));
+  const isInner = new Set([...inner.columns, ...inner.order].map(({ id }) => id));
   const plan: Plan = (demand, output) => {
-    const each = inner.plan({ ids: new Set([...demand.ids].filter((id) => isInner.has(id))), times: ANY_TIME }, output);
+    const innerIds = new Set([...demand.ids].filter((id) => isInner.has(id)));
+    const each = withShared(frame.shared, inner.plan({ ids: innerIds, times: ANY_TIME }, output), output);
     const ids = new Set([
       ...[...demand.ids].filter((id) => !isInner.has(id)),
       ...idsIn(each).filter((id) => isOuter.has(id)),

@@ -41,8 +41,8 @@ const following: Translations<Exclude<OperatorName, keyof typeof leading>> = {
   ...parseOperators,
   ...pluginOperators,
   invoke: ({ call }, input, scope) => scope.invoke(call, input),
-  as: ({ name }, input, scope) => {
-    const use = scope.compilation.share({ ...input, source: name });
+  as: ({ name, options }, input, scope) => {
+    const use = scope.compilation.share({ ...input, source: name }, /^true$/i.test(options['hint.materialized'] ?? ''));
     scope.define(name, use);
     return use();
   },

@@ -94,6 +94,10 @@ function join(
   const [sql, isMirrored] = (Object.hasOwn(joinKinds, kind) && joinKinds[kind]) || [];
   if (!sql) throw unsupported(`A join of kind "${kind}"`);
   const right = scope.table(table);
+  // DuckDB lacks these kinds in a subquery that runs for each row of another.
+  if (['FULL', 'SEMI', 'ANTI'].includes(sql) && [left, right].some((side) => scope.compilation.isCorrelated(side))) {
+    throw unsupported(`A join of kind "${kind}" inside partition or mv-apply`);
+  }
   const pairs = on.flatMap((condition) => pairsOf(condition, left, right));
   if (pairs.length === 0) throw invalid('A join needs "on" and its keys');
   if (isMirrored)

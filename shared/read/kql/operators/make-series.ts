@@ -3,7 +3,7 @@ import { MOST_ELEMENTS } from '../functions/arrays.js';
 import { nameOf } from '../names.js';
 import type { Scope, Translations } from '../scope.js';
 import { arithmetic, bin } from '../sql/arithmetic.js';
-import { below, logical } from '../sql/compare.js';
+import { below, bool, logical } from '../sql/compare.js';
 import { commonType, convert } from '../sql/convert.js';
 import { arrayOf } from '../sql/dynamic.js';
 import { type Relation, read, step } from '../sql/relation.js';
@@ -12,6 +12,7 @@ import { isNumber, isReal, isTime, literal, long, type Value, value } from '../s
 import type { OperatorOf } from '../tree.js';
 import { Grouping } from './grouping.js';
 import { filter } from './rows.js';
+import { secondReading } from './second-reading.js';
 
 interface Axis {
   readonly start: Value;
@@ -63,7 +64,15 @@ function axisOf(operator: OperatorOf<'make-series'>, input: Relation, scope: Sco
     to && !includesEnd ? Math.ceil(span / Number(width)) : Math.floor(span / Number(width)) + 1,
   );
   if (!(length <= MOST_ELEMENTS)) throw tooComplex(`a series would have more than ${MOST_ELEMENTS} points`);
-  return { start, step: size, length, rows };
+  const axis = { start, step: size, length, rows };
+  return from && to ? axis : { ...axis, rows: rowsOn(axis, point, scope) };
+}
+
+/** The rows were read once to find the axis, and may be others by now. */
+function rowsOn({ start, step: size, length, rows }: Axis, point: Value, { compilation }: Scope): Relation {
+  const fits = `${stepsTo(point, start, size).sql} BETWEEN 0 AND ${length - 1}`;
+  const checked = secondReading('make-series without "from" and "to"', rows, fits, compilation);
+  return checked === rows ? filter(new Row(compilation, rows), bool(`coalesce(${fits}, true)`)) : checked;
 }
 
 const NONE = literal('long', null);

@@ -12,6 +12,7 @@ import type { Declaration, Expression, KqlType, OperatorOf } from '../tree.js';
 import { activityEngagement } from './activity.js';
 import { Grouping } from './grouping.js';
 import { columnNamed, matching, Projection } from './projection.js';
+import { secondReading } from './second-reading.js';
 
 type Plugin = (
   args: readonly Expression[],
@@ -36,19 +37,26 @@ function distinctCells(rows: Relation, scope: Scope): string[][] {
   return cells.map((row) => row.map(String));
 }
 
+function textList(texts: readonly string[], { compilation }: Scope): string {
+  return `CAST(${compilation.literal('dynamic', JSON.stringify(texts)).sql} AS VARCHAR[])`;
+}
+
 const pivot: Plugin = ([pivoted, aggregate, ...kept], input, scope) => {
   if (!pivoted) throw invalid('pivot() needs a column');
   const column = columnNamed(input.columns, pivoted);
   const call: Expression = aggregate ?? { kind: 'call', at: pivoted.at, name: 'count', args: [] };
-  const grouping = new Grouping(input, scope);
+  const label = convert(read(column), 'string').sql;
+  const names = distinctCells({ ...input, columns: [column] }, scope).flat();
+  const isNamed = `list_contains(${textList(names, scope)}, ${label})`;
+  const grouping = new Grouping(secondReading('pivot()', input, isNamed, scope.compilation), scope);
   const used = call.kind === 'call' ? call.args.flatMap((arg) => idsIn(scope.scalar(arg, grouping.inner).sql)) : [];
   const keys =
     kept.length > 0
       ? kept.flatMap((item) => matching(input.columns, item))
       : input.columns.filter(({ id }) => !used.includes(id));
   for (const key of keys) if (key !== column) grouping.projection.put(grouping.key(key.name, read(key)));
-  for (const [name = ''] of distinctCells({ ...input, columns: [column] }, scope)) {
-    const [result] = scope.results(call, grouping.site(`${convert(read(column), 'string').sql} = ${textSql(name)}`));
+  for (const name of names) {
+    const [result] = scope.results(call, grouping.site(`${label} = ${textSql(name)}`));
     if (result) grouping.projection.put(grouping.outer.column(name || '(empty)', result.value));
   }
   return grouping.relation();
@@ -81,7 +89,6 @@ const bagUnpack: Plugin = ([source, ...rest], input, scope, declared) => {
     'ignoredproperties',
   ].map(option);
   const skipped = knownElements(ignored).map((key) => key.literal);
-  const row = new Row(scope.compilation, input);
   const others = input.columns.filter((column) => column !== bag);
   const projection = new Projection(others);
   const isOther = (name: string): boolean => others.some((column) => column.name === name);
@@ -89,6 +96,10 @@ const bagUnpack: Plugin = ([source, ...rest], input, scope, declared) => {
     declared
       ?.filter(({ name }) => name.startsWith(prefix) && (!isOther(name) || conflict === 'replace_source'))
       .map(({ name, type }) => ({ name: name.slice(prefix.length), type })) ?? keysIn(input, bag, scope);
+  const names = keys.map(({ name }) => name);
+  const isNamed = `list_has_all(${textList(names, scope)}, map_keys(${membersOf(read(bag))}))`;
+  const rows = declared ? input : secondReading('bag_unpack()', input, isNamed, scope.compilation);
+  const row = new Row(scope.compilation, rows);
   for (const { name, type } of keys.filter((key) => !skipped.includes(key.name))) {
     if (isOther(prefix + name) && conflict === 'keep_source') continue;
     if (isOther(prefix + name) && conflict !== 'replace_source') {

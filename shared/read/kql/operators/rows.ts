@@ -6,7 +6,7 @@ import { isConstant } from '../sql/compilation.js';
 import { convert } from '../sql/convert.js';
 import { bothTimes, orderBy, type Relation, type SortKey, step } from '../sql/relation.js';
 import { Row } from '../sql/row.js';
-import { inForm, mayBeNan, type Value, value } from '../sql/values.js';
+import { inForm, mayBeNan, textSql, type Value, value } from '../sql/values.js';
 import type { Expression, Ordered } from '../tree.js';
 import { project } from './columns.js';
 
@@ -64,7 +64,10 @@ export const rowOperators: Translations<'where' | 'sort' | 'top' | 'take' | 'sam
   top: ({ count, keys }, input, scope) => take(sort(keys, input, scope), rowCount(count, scope)),
   take: ({ count }, input, scope) => take(input, rowCount(count, scope)),
   sample: ({ count }, input, scope) => {
-    const plan = step(input.plan, { clauses: `ORDER BY random() LIMIT ${rowCount(count, scope)}` });
+    // Every statement of one query must draw the same rows, since `pivot` and its like read their input twice.
+    const seeded = `hash(hash(row_number() OVER (), ${scope.now}, ${textSql(scope.compilation.newId())}))`;
+    const draw = scope.compilation.frame.parent ? 'random()' : seeded;
+    const plan = step(input.plan, { clauses: `ORDER BY ${draw} LIMIT ${rowCount(count, scope)}` });
     return { ...input, plan, order: [], isNumbered: false };
   },
   serialize: ({ items }, input, scope) => {

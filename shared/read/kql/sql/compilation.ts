@@ -1,13 +1,12 @@
 /** The state of one translation: the names handed out, the shared tables, and the answers that it had to ask for. */
 import type { SqlValue, Statement } from '../../../duckdb/statement.js';
 import type { TableNeed } from '../../../engine/needs.js';
-import { invalid, tooComplex } from '../faults.js';
+import { invalid, tooComplex, unsupported } from '../faults.js';
 import type { KqlType, Scalar } from '../tree.js';
+import { type Frame, framesAround, withShared } from './frame.js';
 import {
   ANY_TIME,
   type Column,
-  type Demand,
-  eitherTimes,
   idsIn,
   type Output,
   oneRow,
@@ -22,7 +21,8 @@ import { isReal, literal, sqlTypes, type Value } from './values.js';
 
 const MOST_STEPS = 100_000;
 const LONGEST_LITERAL = 2000;
-const LONGEST_SQL = 1_000_000;
+/** The SQL that can give other rows each time: by chance, or by how ties fall. */
+const unrepeatable = /\bLIMIT [1-9]|\b(?:random|uuid|first|arg_m\w+)\(|\brow_number\(\) OVER \([^)]/;
 
 export interface Query {
   readonly statement: Statement;
@@ -62,14 +62,17 @@ export class Compilation {
   readonly warnings = new Set<string>();
   readonly #answers: Answers;
   readonly #params: Record<string, SqlValue> = {};
-  /** In order of definition, so each uses only those before it. */
-  readonly #shared: { name: string; plan: Plan; isFixed?: boolean }[] = [];
+  #frame: Frame = { shared: [], outerIds: new Set() };
   #names = 0;
   #steps = 0;
-  #isCorrelated = false;
 
   constructor(answers: Answers) {
     this.#answers = answers;
+  }
+
+  /** Where the translation stands now. */
+  get frame(): Frame {
+    return this.#frame;
   }
 
   newId(hint = ''): string {
@@ -107,14 +110,19 @@ export class Compilation {
    */
   share(relation: Relation, isFixed = false): () => Relation {
     const name = `shared${++this.#names}`;
-    // A common table expression cannot see the row that a lateral subquery runs for.
-    if (this.#isCorrelated) return () => this.#renamed(relation, relation.plan);
-    this.#shared.push({ name, plan: relation.plan, isFixed });
-    return () =>
-      this.#renamed(relation, (demand, output) => {
+    const frame = this.#frame;
+    if (frame.parent && this.isRepeatable(relation)) return () => this.#renamed(relation, relation.plan);
+    frame.shared.push({ name, plan: relation.plan, isFixed });
+    return () => {
+      // DuckDB would give the inner subquery the rows of all partitions.
+      if (frame.parent && frame !== this.#frame) {
+        throw unsupported('A partition within another, after a step that ranks or picks rows,');
+      }
+      return this.#renamed(relation, (demand, output) => {
         output.demands.set(name, [...(output.demands.get(name) ?? []), demand]);
         return `SELECT ${selectList(demand.ids)} FROM ${name}`;
       });
+    };
   }
 
   /** A subquery that gives one value for each row of a relation. It mentions no id, so it can stand anywhere. */
@@ -122,18 +130,29 @@ export class Compilation {
     const name = `shared${++this.#names}`;
     const demand = { ids: new Set(idsIn(selected.sql)), times: ANY_TIME };
     const plan: Plan = (_, output) => `SELECT ${selected.sql} AS item FROM (\n${relation.plan(demand, output)})`;
-    this.#shared.push({ name, plan });
+    this.#frame.shared.push({ name, plan });
     return `(SELECT item FROM ${name})`;
   }
 
-  /** For translating a subquery that runs once for each row of another. */
-  correlated<T>(translate: () => T): T {
-    return this.#withCorrelation(true, translate);
+  /** Translates in another frame: a new one for a subquery, or the one in which a `let` was written. */
+  within<T>(frame: Frame, translate: () => T): T {
+    const before = this.#frame;
+    this.#frame = frame;
+    try {
+      return translate();
+    } finally {
+      this.#frame = before;
+    }
   }
 
-  /** For translating what was written outside such a subquery, though it is first used inside. */
-  apart<T>(translate: () => T): T {
-    return this.#withCorrelation(false, translate);
+  /** Whether a relation's rows depend on the row that a subquery runs for, so that they cannot be asked for first. */
+  isCorrelated(relation: Relation): boolean {
+    return this.#frame.parent !== undefined && this.#readsOuterRow(this.#sqlOf(relation));
+  }
+
+  /** Whether a relation gives the same rows each time that it is computed from the same items. */
+  isRepeatable(relation: Relation): boolean {
+    return !unrepeatable.test(this.#sqlOf(relation));
   }
 
   /** The whole statement that selects these, in the relation's order. */
@@ -142,32 +161,21 @@ export class Compilation {
     const order = orderBy(relation.order.map((key) => ({ ...key, id: `result.${key.id}` })));
     const ids = new Set(idsIn([order, ...selected.map(({ sql }) => sql)].join(' ')));
     const list = selected.map(({ sql, alias }) => `${sql} AS ${alias}`).join(', ');
-    let text = `SELECT ${list} FROM (\n${relation.plan({ ids, times: ANY_TIME }, output)}) AS result ${order}`.trim();
-    let separator = '\n';
-    for (const { name, plan, isFixed } of this.#shared.toReversed()) {
-      if (!text.includes(`FROM ${name})`) && !output.demands.has(name)) continue;
-      const demands = output.demands.get(name) ?? [];
-      const demand: Demand = {
-        ids: new Set(demands.flatMap((each) => [...each.ids])),
-        times: eitherTimes(demands.map((each) => each.times)),
-      };
-      text = `${name} AS ${isFixed ? 'MATERIALIZED ' : ''}(\n${plan(demand, output)})${separator}${text}`;
-      separator = ',\n';
-      if (text.length > LONGEST_SQL) throw tooComplex('its SQL is too long');
-    }
-    if (separator !== '\n') text = `WITH ${text}`;
+    const select = `SELECT ${list} FROM (\n${relation.plan({ ids, times: ANY_TIME }, output)}) AS result ${order}`;
+    const shared = framesAround(this.#frame).flatMap((frame) => frame.shared);
+    const text = withShared(shared, select.trim(), output);
     const params = Object.fromEntries(Object.entries(this.#params).filter(([name]) => text.includes(`$${name} `)));
     return { statement: { text, params }, needs: output.needs };
   }
 
-  #withCorrelation<T>(isCorrelated: boolean, translate: () => T): T {
-    const before = this.#isCorrelated;
-    this.#isCorrelated = isCorrelated;
-    try {
-      return translate();
-    } finally {
-      this.#isCorrelated = before;
-    }
+  #sqlOf(relation: Relation): string {
+    const selected = relation.columns.map(({ id }) => ({ sql: id, alias: id }));
+    return this.write(relation, selected).statement.text;
+  }
+
+  #readsOuterRow(sql: string): boolean {
+    const frames = framesAround(this.#frame);
+    return idsIn(sql).some((id) => frames.some(({ outerIds }) => outerIds.has(id)));
   }
 
   #ask(relation: Relation, values: readonly Value[]): readonly (readonly Scalar[])[] {
@@ -176,6 +184,9 @@ export class Compilation {
       values.map((each, index) => ({ sql: exactSql(each), alias: `c${index}` })),
     );
     const key = query.statement.text;
+    if (this.#readsOuterRow(key)) {
+      throw unsupported('A step inside partition or mv-apply whose columns, ends or constants depend on its rows');
+    }
     const answer = this.#answers.get(key);
     if (answer) return answer;
     throw new Question(

@@ -1,6 +1,17 @@
 import { invalid, tooComplex } from '../faults.js';
 import { type Compilation, isConstant } from './compilation.js';
-import { ascending, type Column, idsIn, orderBy, type Plan, type Relation, read, step } from './relation.js';
+import {
+  ANY_TIME,
+  ascending,
+  type Column,
+  idsIn,
+  orderBy,
+  type Plan,
+  type Relation,
+  read,
+  selectList,
+  step,
+} from './relation.js';
 import { type Value, value } from './values.js';
 
 /** SQL up to this length may be repeated. A constant gets more room, as computing it first costs a statement. */
@@ -63,6 +74,22 @@ export class Row {
     const column = this.column('', content);
     this.#windows.add(column.id);
     return read(column);
+  }
+
+  /**
+   * Gives every row the value of a table that has one column and at most one row. It takes a join, because DuckDB
+   * mixes up the partitions when a subquery in an expression reads a table that is shared within one.
+   */
+  beside(table: Relation, { id, type, form }: Column): Value {
+    const { plan: rows } = this.#input;
+    const plan: Plan = (demand, output) => {
+      if (!demand.ids.has(id)) return rows(demand, output);
+      const own = rows({ ...demand, ids: new Set([...demand.ids].filter((each) => each !== id)) }, output);
+      const other = table.plan({ ids: new Set([id]), times: ANY_TIME }, output);
+      return `SELECT ${selectList(demand.ids)} FROM (\n${own}) LEFT JOIN (\n${other}) ON true`;
+    };
+    this.#input = { ...this.#input, plan };
+    return read({ name: '', id, type, form: form ?? (type === 'string' ? 'nullable' : undefined) });
   }
 
   /** The id of a column that counts the rows in their order, so that all who use the order break its ties alike. */
