@@ -6,7 +6,7 @@ import { ingestRecords, openTestApp } from '../../support/embedded.js';
 import { clientOf } from '../summary/support.js';
 
 const read = (path) => readFileSync(join(import.meta.dirname, '../../..', path), 'utf8').replaceAll('\r\n', '\n');
-const fromSpark = read('docs/query/spark.md').split('\n## Spark, Synapse')[0];
+const fromSpark = read('docs/query/spark.md');
 const savedQueries = read('docs/query/saved-queries.md');
 
 /** Each SQL block, with the CSV block that follows it, if any. */
@@ -32,6 +32,7 @@ test('each expression of the dialect table gives its value', async () => {
   const { client } = await openSample();
   const rows = fromSpark
     .slice(fromSpark.indexOf('| Spark SQL |'))
+    .split('\n\n')[0]
     .match(/^\| .*/gm)
     .slice(2);
   expect(rows.length).toBeGreaterThan(15);
