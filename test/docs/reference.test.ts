@@ -1,16 +1,8 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { expect, it } from 'vitest';
 import { tables } from '../../shared/model/tables.js';
 import { commonSettings } from '../../shared/settings/index.js';
 import { partitions } from '../../shared/store/partitions.js';
-
-const root = fileURLToPath(new URL('../..', import.meta.url));
-const read = (page) => readFileSync(join(root, page), 'utf8');
-const docs = readdirSync(join(root, 'docs'), { recursive: true })
-  .filter((name) => name.endsWith('.md'))
-  .map((name) => `docs/${name.replaceAll('\\', '/')}`);
+import { read } from './support.js';
 
 it('lists exactly the columns that each table has', () => {
   const lines = read('docs/query/tables.md').split('\n');
@@ -40,29 +32,4 @@ it("lists exactly the ledger's partitions", () => {
     typeof name === 'string' ? name : name(...Array(name.length).fill('*')),
   );
   expect(new Set(listed)).toEqual(new Set(declared));
-});
-
-it('links every page from the README', () => {
-  expect(docs.filter((page) => !read('README.md').includes(`(${page})`))).toEqual([]);
-});
-
-it.each(['README.md', 'CONTRIBUTING.md', ...docs])('has no dead link in %s', (page) => {
-  const anchorOf = (heading) =>
-    heading
-      .toLowerCase()
-      .replace(/[^\w -]/g, '')
-      .replaceAll(' ', '-');
-  const isDead = ([, path, anchor]) => {
-    const target = path ? join(dirname(page), path) : page;
-    if (!existsSync(join(root, target))) return true;
-    return (
-      anchor !== undefined &&
-      !read(target)
-        .match(/(?<=^#+ ).*/gm)
-        .map(anchorOf)
-        .includes(anchor)
-    );
-  };
-  const links = read(page).matchAll(/\]\((?!https?:)([\w./-]*)(?:#([\w-]+))?\)/g);
-  expect([...links].filter(isDead).map(([link]) => link)).toEqual([]);
 });
