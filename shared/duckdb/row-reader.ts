@@ -7,14 +7,16 @@ import { type JsonForm, jsonFormOf } from './json-values.js';
 
 keepByteOrderMarks();
 
+/** Receives each value and its column's name, and can stop the reading by throwing. */
+export type Weigh = (name: string, value: Json) => void;
+
 /** Turns the chunks of one DuckDB result into rows. */
 export class RowReader {
   readonly columns: readonly Column[];
   readonly #fields: readonly (JsonForm & { name: string })[];
-  readonly #weigh: ((bytes: number) => void) | undefined;
+  readonly #weigh: Weigh | undefined;
 
-  /** `weigh` receives each value's approximate size as JSON, and can stop the reading by throwing. */
-  constructor(result: DuckDBResult, weigh?: (bytes: number) => void) {
+  constructor(result: DuckDBResult, weigh?: Weigh) {
     this.#fields = distinctNames(result.columnNames()).map((name, index) => ({
       name,
       ...jsonFormOf(result.columnType(index)),
@@ -34,7 +36,7 @@ export class RowReader {
       numberFields(vector.type);
       rows.forEach((row, index) => {
         const value = convert(vector.getItem(index));
-        this.#weigh?.(name.length + 4 + sizeOf(value));
+        this.#weigh?.(name, value);
         setKey(row, name, value);
       });
     });
@@ -52,9 +54,4 @@ function distinctNames(names: readonly string[]): string[] {
     taken.add(`${name}_${suffix}`);
     return `${name}_${suffix}`;
   });
-}
-
-function sizeOf(value: Json): number {
-  if (typeof value === 'string') return Buffer.byteLength(value) + 2;
-  return typeof value === 'object' && value !== null ? JSON.stringify(value).length : 6;
 }

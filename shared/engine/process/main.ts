@@ -18,7 +18,7 @@ function carryOut(id: number, session: Session, call: Exclude<Call, { kind: 'int
     case 'open':
       return session.open(call.views);
     case 'query':
-      return session.query(call.statement, call.maxMegabytes);
+      return session.query(call.statement, call.maxMegabytes, call.rowsAs);
     case 'cachedQuery':
       return session.cachedQuery(call.statement);
     case 'stream':

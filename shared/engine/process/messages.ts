@@ -4,6 +4,7 @@ import type { JsonObject } from '../../base/json.js';
 import type { Statement } from '../../duckdb/statement.js';
 import type { Views } from '../needs.js';
 import { OutOfMemoryError, StatementError, type StatementFault } from '../query-errors.js';
+import type { RowsAs } from './result-limit.js';
 
 export interface EngineOptions {
   /** Where the process keeps its temporary files. */
@@ -17,7 +18,7 @@ export interface EngineOptions {
 /** A session's calls are carried out in order, except for `interrupt`, which acts at once. */
 export type Call =
   | { readonly kind: 'open'; readonly views: Views }
-  | { readonly kind: 'query'; readonly statement: Statement; readonly maxMegabytes: number }
+  | { readonly kind: 'query'; readonly statement: Statement; readonly maxMegabytes: number; readonly rowsAs?: RowsAs }
   | { readonly kind: 'cachedQuery'; readonly statement: Statement }
   | { readonly kind: 'stream'; readonly statement: Statement }
   | { readonly kind: 'nextBatch' }

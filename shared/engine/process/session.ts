@@ -1,14 +1,14 @@
 import { type DuckDBResult, ResultReturnType } from '@duckdb/node-api';
 import { BacksightError } from '../../base/errors.js';
-import { MEGABYTE } from '../../base/units.js';
-import { RowReader } from '../../duckdb/row-reader.js';
+import { RowReader, type Weigh } from '../../duckdb/row-reader.js';
 import { parquetFormat, quoteText } from '../../duckdb/sql-text.js';
 import type { RunMode, Statement } from '../../duckdb/statement.js';
 import type { RowSet } from '../../model/result.js';
 import type { Views } from '../needs.js';
-import { cancelled, explainFailure, explainFileFailure, mayBeAboutFile, resultTooLarge } from '../query-errors.js';
+import { cancelled, explainFailure, explainFileFailure, mayBeAboutFile } from '../query-errors.js';
 import type { ConnectionPool } from './connection-pool.js';
 import type { PooledConnection } from './pooled-connection.js';
+import { type RowsAs, resultLimit } from './result-limit.js';
 
 /** One read's statements, on one connection of the engine process. The caller runs one method at a time. */
 export class Session {
@@ -29,12 +29,8 @@ export class Session {
     this.#isClean = true;
   }
 
-  async query(statement: Statement, maxMegabytes: number): Promise<RowSet> {
-    let room = maxMegabytes * MEGABYTE;
-    const batches = this.#batches(statement, (bytes) => {
-      room -= bytes;
-      if (room < 0) throw resultTooLarge(maxMegabytes);
-    });
+  async query(statement: Statement, maxMegabytes: number, rowsAs: RowsAs = 'objects'): Promise<RowSet> {
+    const batches = this.#batches(statement, resultLimit(maxMegabytes, rowsAs));
     let whole: RowSet = { columns: [], rows: [] };
     for await (const { columns, rows } of batches) {
       whole.rows.push(...rows);
@@ -81,7 +77,7 @@ export class Session {
     else pooled?.close();
   }
 
-  async *#batches(statement: Statement, weigh?: (bytes: number) => void): AsyncGenerator<RowSet, undefined> {
+  async *#batches(statement: Statement, weigh?: Weigh): AsyncGenerator<RowSet, undefined> {
     const result = await this.#start(statement, 'stream');
     const reader = new RowReader(result, weigh);
     let empty = true;
