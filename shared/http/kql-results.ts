@@ -11,10 +11,14 @@ export const kqlResultSchema = resultSchema.extend({
     .optional()
     .describe('The chart that the query asks for with render.'),
   warnings: z.array(z.string()).optional().describe("Where the answer is known to differ from Kusto's."),
+  queries: z.int().optional().describe('How many queries the text holds, if more than one.'),
 });
 
-export function kqlResponse({ types, render, warnings, ...result }: KqlResult, options: ResultOptions): Response {
-  const more = { types, render, ...(warnings.length > 0 && { warnings }) };
+export function kqlResponse(
+  { types, render, warnings, queries, ...result }: KqlResult,
+  options: ResultOptions,
+): Response {
+  const more = { types, render, ...(warnings.length > 0 && { warnings }), ...(queries > 1 && { queries }) };
   return withWarnings(resultResponse(result, options, more), warnings);
 }
 

@@ -1,18 +1,17 @@
-/** One query, whether it comes alone or in a batch. */
+/** One request, whether it comes alone or in a batch. */
 import { z } from 'zod';
 import type { App } from '../../app/app.js';
 import { SECOND } from '../../base/clock.js';
 import { intersectRanges } from '../../base/time-range.js';
 import { timespanRange } from '../../read/kql/timespan.js';
-import { withFunctions } from '../../read/saved/kql-functions.js';
-import { loadKql } from '../../read/saved/kql-library.js';
 import { withWarnings } from '../kql-results.js';
 import { contentTypes } from '../results.js';
 import { parsePrefer, renderOf, statisticsOf } from './prefer.js';
+import { runEach } from './run-each.js';
 import type { Scope } from './scope.js';
 import { tablesBody } from './tables.js';
 
-const query = z.string().describe('One KQL query.');
+const query = z.string().describe('One KQL query, or several with semicolons between them.');
 const timespan = z.string().describe('Narrows every table: P1D, start/end, start/duration or duration/end.');
 const ignored = z.string().optional().describe('Ignored.');
 
@@ -60,13 +59,12 @@ export async function answerQuery(app: App, call: QueryCall): Promise<Response> 
     .reduce(intersectRanges);
   const request = { text: body.query, dialect: scope.dialect, range, app: appsOf(call) };
 
-  const { runKqlTable } = await loadKql();
-  const result = await runKqlTable(app, await withFunctions(app, request, options), options);
-  const json = tablesBody(result, {
-    ...(preferred.render && { render: renderOf(result.render) }),
-    ...(preferred.statistics && { statistics: statisticsOf(performance.now() - started, result.rows.length) }),
+  const results = await runEach(app, request, now, options);
+  const json = tablesBody(results.earlier, results.last, {
+    ...(preferred.render && { render: renderOf(results.render) }),
+    ...(preferred.statistics && { statistics: statisticsOf(performance.now() - started, results.rowCounts) }),
   });
-  return withWarnings(new Response(json, { headers: { 'Content-Type': contentTypes.json } }), result.warnings);
+  return withWarnings(new Response(json, { headers: { 'Content-Type': contentTypes.json } }), results.warnings);
 }
 
 /** Undefined for every app. */

@@ -24,8 +24,9 @@ export function parsePrefer(header: string): Preferences {
 }
 
 /** Only what is measured. Log Analytics also reports the use of its cluster. */
-export function statisticsOf(elapsedMillis: number, rows: number): JsonObject {
-  return { query: { executionTime: Math.round(elapsedMillis) / SECOND, datasetStatistics: [{ tableRowCount: rows }] } };
+export function statisticsOf(elapsedMillis: number, rowCounts: readonly number[]): JsonObject {
+  const datasetStatistics = rowCounts.map((tableRowCount) => ({ tableRowCount }));
+  return { query: { executionTime: Math.round(elapsedMillis) / SECOND, datasetStatistics } };
 }
 
 /** Log Analytics gives every member, also for a query without `render`. */

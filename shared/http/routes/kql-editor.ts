@@ -16,7 +16,7 @@ import { statementBody } from '../statement-routes.js';
 const names = z.array(z.string());
 const columns = z.array(z.object({ name: z.string(), type: z.string() }));
 
-const body = statementBody.pick({ params: true }).extend({ q: z.string().describe('One KQL query.') });
+const body = statementBody.pick({ params: true }).extend({ q: z.string().describe('One KQL query, or several.') });
 
 const verdict = z.object({
   diagnostics: z
@@ -61,7 +61,7 @@ export const kqlEditorRoutes: readonly Route[] = [
     body,
     response: verdict,
     async answer({ context, app, body: { q: text, params }, signal }) {
-      const checked = await check(app, { text, params }, { signal });
+      const { queries: _, ...checked } = await checkEach(app, { text, params }, { signal });
       return context.json({ ...checked, parameters: checked.parameters.map((each) => describeParameter(each)) });
     },
   }),
@@ -83,13 +83,21 @@ export const kqlEditorRoutes: readonly Route[] = [
   }),
 ];
 
+/** The verdict on the first query of the text that has a fault, or else on the last, which has every parameter. */
+async function checkEach(app: App, request: KqlRequest, options: ReadOptions): Promise<KqlCheck> {
+  for (let query = 1; ; query++) {
+    const checked = await check(app, { ...request, query }, options);
+    if (checked.diagnostics.length > 0 || query === checked.queries) return checked;
+  }
+}
+
 async function check(app: App, request: KqlRequest, options: ReadOptions): Promise<KqlCheck> {
   const { checkKql } = await loadKql();
   try {
     return await checkKql(app, await withFunctions(app, request, options), options);
   } catch (error) {
     if (!(error instanceof BacksightError) || error.code !== 'broken_query') throw error;
-    const { parameters } = await checkKql(app, request, options);
-    return { diagnostics: [{ ...error.details, code: error.code, message: error.message }], parameters };
+    const { parameters, queries } = await checkKql(app, request, options);
+    return { diagnostics: [{ ...error.details, code: error.code, message: error.message }], parameters, queries };
   }
 }

@@ -10,6 +10,7 @@ import { kqlPowerQuery } from '../../read/output/kql-m-code.js';
 import { withFunctions } from '../../read/saved/kql-functions.js';
 import { loadKql } from '../../read/saved/kql-library.js';
 import { kqlResponse, kqlResultSchema } from '../kql-results.js';
+import { integerParameter } from '../parameters.js';
 import { publicBaseUrl } from '../public-url.js';
 import { formatOrPowerQuery, resultParameters, resultResponse } from '../results.js';
 import type { Checked, RouteGroup } from '../route.js';
@@ -17,7 +18,8 @@ import { statementRoutes, type Values } from '../statement-routes.js';
 import { kqlEditorRoutes } from './kql-editor.js';
 
 const explain = z.enum(['true', 'false']).optional().describe('true gives the SQL in place of its result.');
-const options = z.object({ ...timeParameters, ...resultParameters, format: formatOrPowerQuery, explain });
+const query = integerParameter(1, 1000).optional().describe('Which query to answer, from 1, if the text has several.');
+const options = z.object({ ...timeParameters, ...resultParameters, format: formatOrPowerQuery, explain, query });
 
 const queryRoutes = statementRoutes(
   {
@@ -47,7 +49,8 @@ async function answer(call: Checked<z.output<typeof options>>, text: string, val
   if (twice) throw invalidParameter(`param.${twice[0]}`, 'is given more than once');
   const limits = { signal };
   const range = resolveRange(parameters, app.clock());
-  const request = await withFunctions(app, { text, params: Object.fromEntries(values), range }, limits);
+  const asked = { text, query: parameters.query, params: Object.fromEntries(values), range };
+  const request = await withFunctions(app, asked, limits);
   const { explainKql, runKql } = await loadKql();
   const { format, formulas } = parameters;
   if (format === 'powerquery') {
@@ -65,11 +68,12 @@ async function answer(call: Checked<z.output<typeof options>>, text: string, val
 }
 
 /** What a later request must send to ask the same. `last` stays relative, so that each refresh moves on. */
-function repeated({ from, to, last }: z.output<typeof options>, values: Values): Record<string, string> {
+function repeated({ from, to, last, query }: z.output<typeof options>, values: Values): Record<string, string> {
   return {
     ...(from && { from }),
     ...(to && { to }),
     ...(last && { last: formatDuration(last) }),
+    ...(query && { query: String(query) }),
     ...Object.fromEntries(values.map(([name, value]) => [`param.${name}`, String(value)])),
   };
 }

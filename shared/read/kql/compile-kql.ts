@@ -30,37 +30,40 @@ export interface CompiledKql extends Query {
   readonly columns: readonly Declaration[];
   readonly render?: RenderHint | undefined;
   readonly warnings: readonly string[];
+  /** How many queries the text holds. */
+  readonly queries: number;
 }
 
 const NOTHING: Query = { statement: { text: 'SELECT 1 AS nothing LIMIT 0' }, needs: [] };
 
 /** Gives a question instead when the statement depends on data that `answers` does not hold yet. */
 export function compileKql(parsed: ParsedKql, options: CompileOptions, answers: Answers): CompiledKql | Question {
-  const { query, dialect } = parsed;
+  const { query, queries, dialect } = parsed;
   const { params = {}, values } = options;
   refuseUndeclared(Object.keys(params), declaredParameters(query));
   const compilation = new Compilation(answers);
   try {
     const relation = translateQuery(query, { ...options, compilation, dialect, params });
 
-    const selected = relation.columns.map((column) => ({
+    const selected = relation.columns.map((column, index) => ({
       sql: (values === 'exact' ? exactSql : plainSql)(read(column)),
-      alias: aliasOf(column.name),
+      alias: aliasOf(column.name, values === 'exact' ? `c${index}` : column.name),
     }));
     // A pivot over no rows can have no columns, which SQL cannot say.
     const written = selected.length > 0 ? compilation.write(relation, selected) : NOTHING;
     const columns = relation.columns.map(({ name, type }) => ({ name, type }));
-    return { ...written, columns, render: renderHint(query), warnings: [...compilation.warnings] };
+    return { ...written, columns, queries, render: renderHint(query), warnings: [...compilation.warnings] };
   } catch (error) {
     if (error instanceof Question) return error;
     throw error instanceof RangeError ? tooComplex('it is nested too deep, or a value is too large') : error;
   }
 }
 
-function aliasOf(name: string): string {
+/** Exact rows are read by position, so their columns get short aliases, which each row carries out of the engine. */
+function aliasOf(name: string, alias: string): string {
   if (name === '' || name.includes('\0') || !name.isWellFormed())
     throw invalid(`A column cannot be named ${quote(name)}`);
-  return quoteName(name);
+  return quoteName(alias);
 }
 
 function plainSql(column: Value): string {

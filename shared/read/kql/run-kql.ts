@@ -28,6 +28,8 @@ export type KqlContext = Pick<ReadContext, 'engine' | 'clock' | 'settings'>;
 
 export interface KqlRequest {
   readonly text: string;
+  /** Which of the text's queries, from 1. Left out, a text with several is refused. */
+  readonly query?: number | undefined;
   /** The values for `declare query_parameters`. */
   readonly params?: Readonly<Record<string, SqlValue>> | undefined;
   /** Every table holds only the items of this range. */
@@ -42,6 +44,8 @@ export interface KqlRequest {
 interface Hints {
   readonly render?: RenderHint | undefined;
   readonly warnings: readonly string[];
+  /** How many queries the text holds. */
+  readonly queries: number;
 }
 
 export interface KqlResult extends QueryResult, Hints {
@@ -61,6 +65,8 @@ export interface KqlCheck {
   readonly parameters: readonly Parameter[];
   /** Unknown when they depend on the data or on a parameter without a value. */
   readonly columns?: readonly Declaration[];
+  /** How many queries the text holds, or 1 if it cannot be parsed. */
+  readonly queries: number;
 }
 
 type Use<T> = (session: QuerySession, compiled: CompiledKql) => Promise<T>;
@@ -71,10 +77,10 @@ const MOST_QUESTIONS = 100;
 /** Gives rows as `/sql` does. */
 export async function runKql(context: KqlContext, request: KqlRequest, options?: ReadOptions): Promise<KqlResult> {
   const started = performance.now();
-  const answer: Use<KqlResult> = async (session, { statement, columns, render, warnings }) => {
+  const answer: Use<KqlResult> = async (session, { statement, columns, render, warnings, queries }) => {
     const result = columns.length > 0 ? await session.query(statement) : { columns: [], rows: [] };
     const stats = statsSince(started, 'lake' as const);
-    return { ...result, next: null, stats, types: columns.map(({ type }) => type), render, warnings };
+    return { ...result, next: null, stats, types: columns.map(({ type }) => type), render, warnings, queries };
   };
   return withKql(context, request, answer, options);
 }
@@ -82,7 +88,7 @@ export async function runKql(context: KqlContext, request: KqlRequest, options?:
 export function runKqlTable(context: KqlContext, request: KqlRequest, options?: ReadOptions): Promise<KqlTableResult> {
   return within(context, request, options, async (run) => {
     const compiled = await run.compile('exact');
-    const { columns, render, warnings } = compiled;
+    const { columns, render, warnings, queries } = compiled;
     const result = await run.read(compiled, (session) => session.query(compiled.statement));
     return {
       columns,
@@ -92,6 +98,7 @@ export function runKqlTable(context: KqlContext, request: KqlRequest, options?: 
       ),
       render,
       warnings,
+      queries,
     };
   });
 }
@@ -113,16 +120,24 @@ export function explainKql(context: KqlContext, request: KqlRequest, options?: R
 export function checkKql(context: KqlContext, request: KqlRequest, options?: ReadOptions): Promise<KqlCheck> {
   return within(context, request, options, async (run) => {
     let parameters: readonly Parameter[] = [];
+    let queries = 1;
     try {
       const parsed = await run.parse();
+      queries = parsed.queries;
       parameters = declaredParameters(parsed.query);
       const compiled = compileKql(parsed, { ...request, now: run.now, values: 'plain' }, new Map());
-      return { diagnostics: [], parameters, ...(compiled instanceof Question ? {} : { columns: compiled.columns }) };
+      return {
+        diagnostics: [],
+        parameters,
+        queries,
+        ...(compiled instanceof Question ? {} : { columns: compiled.columns }),
+      };
     } catch (error) {
       if (!(error instanceof KqlError)) throw error;
       return {
         diagnostics: run.source.diagnostics(error).filter(({ code }) => code !== 'missing_parameter'),
         parameters,
+        queries,
       };
     }
   });
@@ -164,10 +179,10 @@ class Run {
   }
 
   parse(): Promise<ParsedKql> {
-    const { text, dialect } = this.#request;
+    const { text, dialect, query } = this.#request;
     if (text.length > MAX_KQL_LENGTH)
       throw invalid(`The query is longer than ${MAX_KQL_LENGTH} characters. Use parameters`);
-    return parseKql({ text: this.source.text, dialect }, this.#limits.signal);
+    return parseKql({ text: this.source.text, dialect, query }, this.#limits.signal);
   }
 
   async compile(values: CompileOptions['values']): Promise<CompiledKql> {

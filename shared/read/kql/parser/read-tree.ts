@@ -1,24 +1,35 @@
 /** Turns Microsoft's syntax into our tree. Whatever has no case here is refused, though the binder may accept it. */
-import { invalid, tooComplex, unsupported } from '../faults.js';
+import { invalid, KqlError, tooComplex, unsupported } from '../faults.js';
 import type { Block, Expression, Parameter, Statement } from '../tree.js';
 import { readDeclaration, readLiteral, readType } from './read-literals.js';
 import { readOperator } from './read-operators.js';
 import { child, children, classOf, namingOf, optional, type Syntax } from './service.js';
 
 const DEEPEST = 200;
+const MOST_QUERIES = 32;
 
 /** Options that steer a cluster's resources and change no answer. */
 const harmlessOptions =
   /^(notruncation|norequesttimeout|servertimeout|truncationmax\w+|query_results_cache_\w+|max_?memory\w+|query_fanout_\w+)$/;
 
-export function readQuery(root: Syntax): Block {
+/** The query with this number, from 1, after the other statements that precede it. Without one, the only query. */
+export function readQuery(root: Syntax, number?: number): { query: Block; queries: number } {
   const [directive] = children(root, 'Directives');
   if (directive) throw unsupported('A directive', directive.TextStart);
   const all = children(root, 'Statements');
-  const [last, second] = all.filter((statement) => classOf(statement) === 'ExpressionStatement');
-  if (second) throw unsupported('A second query in one request', second.TextStart);
-  if (!last) throw invalid('The text holds no query', 0);
-  return readBlock(all.slice(0, all.indexOf(last)), child(last, 'Expression'), 0);
+  const queries = all.filter((statement) => classOf(statement) === 'ExpressionStatement');
+  const [first, second] = queries;
+  if (!first) throw invalid('The text holds no query', 0);
+  if (queries.length > MOST_QUERIES) throw tooComplex(`the text holds more than ${MOST_QUERIES} queries`);
+  if (second && number === undefined) {
+    const message =
+      'The text has a second query, and only one can be answered here. On /kql, choose with query=1 or query=2';
+    throw new KqlError({ code: 'kql_not_supported', message, at: second.TextStart });
+  }
+  const chosen = queries[(number ?? 1) - 1];
+  if (!chosen) throw invalid(`There is no query ${number}: the text holds only ${queries.length}`);
+  const before = all.slice(0, all.indexOf(chosen)).filter((statement) => !queries.includes(statement));
+  return { query: readBlock(before, child(chosen, 'Expression'), 0), queries: queries.length };
 }
 
 function readBlock(statements: readonly Syntax[], result: Syntax, depth: number): Block {

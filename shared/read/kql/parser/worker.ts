@@ -7,19 +7,19 @@ import type { ParsedKql, ParseReply, ParseRequest } from './messages.js';
 import { readQuery } from './read-tree.js';
 import { KustoCode, toArray } from './service.js';
 
-function parse({ text, dialect: given }: ParseRequest): ParsedKql {
+function parse({ text, dialect: given, query: number }: ParseRequest): ParsedKql {
   if (KustoCode.GetKind(text) === 'Command')
     throw unsupported('A management command', Math.max(0, text.search(/^\s*\./m)));
   const code = KustoCode.Parse(text);
   const [syntaxError, ...more] = errorsAmong(toArray(code.GetSyntaxDiagnostics()));
   if (syntaxError) throw new KqlError(syntaxError, ...more);
 
-  const query = readQuery(code.Syntax);
+  const { query, queries } = readQuery(code.Syntax, number);
   const tokens = toArray(code.GetLexicalTokens());
   const dialect = given ?? dialectOf(tokens.map((token) => token.Text));
   const [error, ...others] = diagnose(text, tokens, dialect);
   if (error) throw new KqlError(error, ...others);
-  return { query, dialect };
+  return { query, queries, dialect };
 }
 
 function reply(request: ParseRequest): ParseReply {
