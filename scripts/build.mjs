@@ -1,6 +1,6 @@
 // Compiles the TypeScript source into dist/, file for file, and bundles the engine process and the console.
 import { existsSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { dirname, join, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 import { bundleConsole } from './build-console.mjs';
@@ -31,6 +31,15 @@ async function compileServer() {
   return outputFiles;
 }
 
+/** The Python that the app sends to Spark, which it reads from beside its own code. */
+function copyPython() {
+  const sources = filesUnder(join(root, 'shared')).filter((file) => file.endsWith('.py'));
+  return sources.map((file) => {
+    const contents = readFileSync(file);
+    return { path: join(dist, relative(root, file)), contents, text: contents.toString() };
+  });
+}
+
 /**
  * Replaces a file in one step, so that a running app never loads half of it.
  * @param {{ path: string, contents: Uint8Array, text: string }} output
@@ -44,7 +53,7 @@ function publish({ path, contents, text }) {
 }
 
 const startedAt = Date.now();
-const outputs = (await Promise.all([compileServer(), bundleEngine(), bundleConsole()])).flat();
+const outputs = (await Promise.all([compileServer(), bundleEngine(), bundleConsole(), copyPython()])).flat();
 for (const output of outputs) publish(output);
 
 const current = new Set(outputs.map((output) => output.path));

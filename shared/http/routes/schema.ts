@@ -1,13 +1,12 @@
-import { pathToFileURL } from 'node:url';
 import { z } from 'zod';
 import { invalidParameter } from '../../base/suggest.js';
 import { requireTable } from '../../model/field.js';
 import { hiveDdl } from '../../model/schema/hive-ddl.js';
 import { printTree } from '../../model/schema/print-tree.js';
 import { cappedTreeNote, keyedColumns } from '../../model/schema/table-schema.js';
-import type { ObjectStore } from '../../ports/object-store.js';
 import { kustoCommands } from '../../read/output/kusto-commands.js';
 import { tablePowerQuery } from '../../read/output/power-query.js';
+import { hadoopUri, locationParameter } from '../../read/spark/lake-location.js';
 import { publicBaseUrl } from '../public-url.js';
 import { columnSchema } from '../results.js';
 import type { RouteGroup } from '../route.js';
@@ -20,11 +19,7 @@ const tableParameters = z.object({
     .describe(
       "As text, tree gives Spark's printSchema of the source records, hive DDL, kusto commands, and powerquery M code.",
     ),
-  location: z
-    .string()
-    .regex(/^\P{Cc}+$/u, 'must be a URI or a path')
-    .optional()
-    .describe("For hive and kusto, the lake's URI as the other engine reaches it."),
+  location: locationParameter.describe("For hive and kusto, the lake's URI as the other engine reaches it."),
 });
 
 const time = z.string().nullable();
@@ -81,14 +76,6 @@ async function describeTable({
     customMeasurements: [...keys.customMeasurements].sort(),
     capped: [...capped].sort(),
   });
-}
-
-/** The app's account accepts no keys, and of Hadoop's two drivers only `abfss` signs in with an identity. */
-function hadoopUri({ folder = '', url }: ObjectStore): string {
-  // Hadoop takes a path literally, so it must not be percent-encoded.
-  if (!url) return decodeURIComponent(pathToFileURL(folder).href);
-  const { host, pathname } = new URL(url);
-  return `abfss://${pathname.split('/').at(-1)}@${host.replace('.blob.', '.dfs.')}`;
 }
 
 /** The commands add a path and a way to sign in, so the address can carry neither a token nor options. */

@@ -27,6 +27,10 @@ MSCK REPAIR TABLE \`${table.name}\`;
 `;
 }
 
-function declaration({ name, type }: Column): string {
-  return `  \`${name}\` ${mapColumns[name] ? `MAP<STRING, ${sparkSqlTypes[mapColumns[name]]}>` : sparkSqlTypes[type]}`;
+function declaration(column: Column): string {
+  return `  \`${column.name}\` ${sparkSqlType(column)}`;
+}
+
+export function sparkSqlType({ name, type }: Column): string {
+  return mapColumns[name] ? `MAP<STRING, ${sparkSqlTypes[mapColumns[name]]}>` : sparkSqlTypes[type];
 }
