@@ -5,7 +5,7 @@ import { BacksightError } from '../base/errors.js';
 import { invalidParameter, nearestName, quote, unknownName } from '../base/suggest.js';
 import { timeParameters } from '../base/time-range.js';
 import type { SqlValue } from '../duckdb/statement.js';
-import { fold } from '../read/sql/syntax-tree.js';
+import { fold } from '../duckdb/syntax-tree.js';
 import { type Checked, type Route, route } from './route.js';
 
 const PREFIX = 'param.';

@@ -25,7 +25,7 @@ export interface Stage {
   /** Later statements read its result under this name. */
   readonly name: string;
   /** What it does with its rows, for people. */
-  readonly kind: 'aggregate' | 'limit' | 'first rows' | 'rows' | 'once';
+  readonly kind: 'aggregate' | 'limit' | 'first rows' | 'rows' | 'join side' | 'once';
   /** Of a stage that keeps every row: the later step that needs them all at once, in a user's words. */
   readonly blocker?: string;
 

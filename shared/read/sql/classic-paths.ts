@@ -1,4 +1,5 @@
 import { quoteName } from '../../duckdb/sql-text.js';
+import { fold } from '../../duckdb/syntax-tree.js';
 import { finishType } from '../../model/schema/print-tree.js';
 import { isArrayType, isStructType, type ScalarType, type SparkType } from '../../model/schema/spark-type.js';
 import { type Table, type TableName, tables } from '../../model/tables.js';
@@ -6,7 +7,6 @@ import type { SchemaCatalog } from '../../store/schema-catalog.js';
 import { ELEMENTS, type Path } from './classic-paths-json.js';
 import { classicKeyOf, classicRoots } from './classic-paths-types.js';
 import { ClassicValues } from './classic-paths-values.js';
-import { fold } from './syntax-tree.js';
 
 /** A root of the classic export, rebuilt from a table's flat columns. */
 export interface ClassicColumn {

@@ -1,8 +1,8 @@
 /** Which columns a statement can read. When in doubt it names more, never fewer. */
 
+import { type Expression, fold, type QueryNode, type TableRef } from '../../duckdb/syntax-tree.js';
 import { tables } from '../../model/tables.js';
 import type { CheckedSql } from './guard.js';
-import { type Expression, fold, type QueryNode, type TableRef } from './syntax-tree.js';
 
 /** The flat columns that are read through one mention of a table. Undefined: all of them. */
 export function columnsRead(sql: CheckedSql): Map<TableRef, string[] | undefined> {

@@ -1,5 +1,5 @@
 import { quoteName, quoteText } from '../../duckdb/sql-text.js';
-import { type Expression, fold } from './syntax-tree.js';
+import { type Expression, fold } from '../../duckdb/syntax-tree.js';
 
 /** Stands for the time at which the statement starts. */
 export const CLOCK = 'clock';

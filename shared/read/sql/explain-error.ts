@@ -1,9 +1,9 @@
 import { nearestName, quote } from '../../base/suggest.js';
+import { fold } from '../../duckdb/syntax-tree.js';
 import { StatementError } from '../../engine/query-errors.js';
 import { tables } from '../../model/tables.js';
 import type { CheckedSql } from './guard.js';
 import { positionOfByte, sqlError } from './sql-errors.js';
-import { fold } from './syntax-tree.js';
 
 const missingColumn =
   /^(?:Referenced column|Could not find key|Column|.* does not have a column named) "([^"\n]+)"(?:$|\n| not found| in struct| in \w+ list| does not exist)/;

@@ -1,11 +1,11 @@
 import type { BacksightError } from '../../base/errors.js';
 import { nearestName, quote } from '../../base/suggest.js';
+import { type Expression, fold, type QueryNode, type TableRef } from '../../duckdb/syntax-tree.js';
 import { sizeMacroNames } from '../../engine/size-macros.js';
 import { type TableName, tableNames } from '../../model/tables.js';
 import { functionNames, isAllowedFunction, tableFunctionNames } from './allowed-functions.js';
 import type { ParsedSql } from './parse-sql.js';
 import { BACKTICKS, positionOfByte, sqlError } from './sql-errors.js';
-import { type Expression, fold, type QueryNode, type TableRef } from './syntax-tree.js';
 
 /** What a statement that passed the guard is made of. */
 export interface CheckedSql extends ParsedSql {

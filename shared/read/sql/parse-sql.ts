@@ -1,8 +1,8 @@
 import type { BacksightError } from '../../base/errors.js';
 import { nearestName } from '../../base/suggest.js';
+import type { QueryNode } from '../../duckdb/syntax-tree.js';
 import type { Engine } from '../../engine/engine.js';
 import { BACKTICKS, sqlError } from './sql-errors.js';
-import type { QueryNode } from './syntax-tree.js';
 
 export interface ParsedSql {
   /** Without a closing semicolon, so that it can stand in parentheses. */

@@ -3,6 +3,7 @@ import { intersectRanges } from '../../base/time-range.js';
 import type { TimeRange } from '../../base/timestamp.js';
 import { quoteText } from '../../duckdb/sql-text.js';
 import type { Statement } from '../../duckdb/statement.js';
+import { fold } from '../../duckdb/syntax-tree.js';
 import type { Engine } from '../../engine/engine.js';
 import type { TableNeed } from '../../engine/needs.js';
 import { type TableName, tables } from '../../model/tables.js';
@@ -12,7 +13,6 @@ import { columnsRead, fullPaths, isSelected, possibleRoots } from './column-need
 import { type CheckedSql, checkSql } from './guard.js';
 import { parseSql } from './parse-sql.js';
 import { sqlError } from './sql-errors.js';
-import { fold } from './syntax-tree.js';
 import { rangesRead } from './time-needs.js';
 
 export interface SqlRequest extends Statement {

@@ -1,6 +1,7 @@
 /** Finds the conditions on `timestamp` that a row must meet to matter to a statement. What it cannot prove, it leaves. */
+
+import { type Expression, fold, type TableRef } from '../../duckdb/syntax-tree.js';
 import type { CheckedSql } from './guard.js';
-import { type Expression, fold, type TableRef } from './syntax-tree.js';
 
 export interface TimeBound {
   readonly kind: 'from' | 'before' | 'through';

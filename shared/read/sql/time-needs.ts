@@ -3,10 +3,10 @@ import { BacksightError } from '../../base/errors.js';
 import { hullOf, intersectRanges, rangeOfDay, rangeThrough } from '../../base/time-range.js';
 import { parseIsoTimestamp, type TimeRange, timestampFromMillis } from '../../base/timestamp.js';
 import type { Statement } from '../../duckdb/statement.js';
+import { fold, type TableRef } from '../../duckdb/syntax-tree.js';
 import type { Engine } from '../../engine/engine.js';
 import { CLOCK, constantSql } from './constant-times.js';
 import type { CheckedSql } from './guard.js';
-import { fold, type TableRef } from './syntax-tree.js';
 import { type TimeBound, type TimeCondition, timeConditions } from './time-conditions.js';
 
 const MOST_BOUNDS = 200;

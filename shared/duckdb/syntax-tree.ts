@@ -1,4 +1,4 @@
-/** The parts of DuckDB's `json_serialize_sql` output that are read by name. Empty members are left out of it. */
+/** The members of DuckDB's `json_serialize_sql` output that are read by name. Empty members are left out of it. */
 
 export interface Expression {
   readonly class: string;
@@ -24,6 +24,26 @@ export interface Expression {
   readonly identifier?: string;
   /** The `r` of `r.*`. */
   readonly relation_name?: string;
+  /** Of an aggregate. */
+  readonly distinct?: boolean;
+  readonly filter?: Expression;
+  readonly order_bys?: Modifier;
+  /** Of a window function. */
+  readonly partitions?: readonly Expression[];
+}
+
+export interface OrderTerm {
+  readonly type: string;
+  readonly null_order: string;
+  readonly expression: Expression;
+}
+
+/** An ORDER BY, a LIMIT or a DISTINCT. */
+export interface Modifier {
+  readonly type: string;
+  readonly orders?: readonly OrderTerm[];
+  readonly limit?: Expression;
+  readonly offset?: Expression;
 }
 
 export interface TableRef {
@@ -36,6 +56,7 @@ export interface TableRef {
   readonly column_name_alias?: readonly string[];
   readonly sample?: unknown;
   readonly function?: Expression;
+  readonly subquery?: { readonly node: QueryNode };
   /** Of a pivot. */
   readonly source?: TableRef;
   readonly left?: TableRef;
@@ -48,13 +69,27 @@ export interface TableRef {
 
 export interface QueryNode {
   readonly type: string;
-  readonly cte_map?: { readonly map?: readonly { readonly key: string; readonly value: unknown }[] };
+  readonly cte_map?: {
+    readonly map?: readonly {
+      readonly key: string;
+      readonly value: { readonly query: { readonly node: QueryNode } };
+    }[];
+  };
   readonly cte_name?: string;
   readonly select_list?: readonly Expression[];
   readonly from_table?: TableRef;
   readonly where_clause?: Expression;
-  readonly modifiers?: readonly { readonly orders?: readonly { readonly expression: Expression }[] }[];
+  readonly group_expressions?: readonly Expression[];
+  readonly group_sets?: readonly (readonly number[])[];
+  /** `FORCE_AGGREGATES` for GROUP BY ALL. */
+  readonly aggregate_handling?: string;
+  readonly having?: Expression;
+  readonly qualify?: Expression;
+  readonly modifiers?: readonly Modifier[];
   readonly sample?: unknown;
+  readonly setop_type?: string;
+  readonly setop_all?: boolean;
+  readonly left?: QueryNode;
   readonly right?: QueryNode;
 }
 
