@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { createWriteStream, existsSync } from 'node:fs';
 import { rename, rm } from 'node:fs/promises';
 import { pipeline } from 'node:stream/promises';
@@ -152,7 +153,7 @@ async function saveResult(client: ApiClient, id: string, { output }: Flags): Pro
   if (!body) return;
   if (output !== undefined) {
     // A download that breaks off must not look like a whole result.
-    const draft = `${output}.partial`;
+    const draft = `${output}.${randomUUID()}.partial`;
     return pipeline(body, createWriteStream(draft))
       .then(() => rename(draft, output))
       .finally(() => rm(draft, { force: true }));

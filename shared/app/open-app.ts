@@ -21,7 +21,7 @@ export async function openApp(stores: Stores, { workParent, ...options }: AppOpt
   const objects = stores.objects('lake');
   const version = await readFormatVersion(objects);
   if (version === 1) await beginUpgrade(objects, version);
-  await ledger.upgrade?.();
+  if (version === 1) await ledger.upgrade?.();
   const workFolder = await createWorkFolder(workParent);
   const lake = new Lake({ objects, ledger, workFolder, settings, clock, log });
   const engine = new Engine(lake, workFolder, settings);

@@ -1,6 +1,6 @@
 import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect, it, onTestFinished } from 'vitest';
@@ -44,7 +44,9 @@ it('runs jobs on an embedded store without a server', async () => {
 
   const { id } = JSON.parse((await jobs('list', '--format', 'json')).stdout).rows[0];
   const file = join(tempFolder(), 'result.csv');
+  writeFileSync(`${file}.partial`, 'not ours');
   await jobs('result', id, '--output', file);
+  expect(readFileSync(`${file}.partial`, 'utf8')).toBe('not ours');
   expect(readFileSync(file, 'utf8')).toBe('name\r\nb\r\n');
 
   const dryRun = await jobs('purge', 'userId=u', 'userId=v');

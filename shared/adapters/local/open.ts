@@ -10,6 +10,7 @@ import { connectors } from '../connectors.js';
 import { FolderLedger } from './folder-ledger.js';
 import { FolderObjectStore } from './folder-object-store.js';
 import { FolderSource, sourcePrefix } from './folder-source.js';
+import { unconvertedPartitions } from './ledger/version-1.js';
 import { LedgerQueue } from './ledger-queue.js';
 
 export interface EmbeddedOptions {
@@ -44,5 +45,15 @@ export async function openEmbedded(options: EmbeddedOptions): Promise<App> {
     workParent: resolve(options.dataFolder, 'work'),
   });
   app.lake.watchForRemovals();
+  reportUnconverted(join(options.dataFolder, 'ledger'), app.log);
   return app;
+}
+
+function reportUnconverted(ledger: string, log: Log): void {
+  const folders = unconvertedPartitions(ledger);
+  if (folders.length === 0) return;
+  const message =
+    'A process of format version 1 wrote to this store after its upgrade, and what it recorded does not count. ' +
+    'Stop it, repeat any purge that it ran, and then delete these folders of the ledger.';
+  log.error(message, { ledger, folders: folders.join(', ') });
 }

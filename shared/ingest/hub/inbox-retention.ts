@@ -4,7 +4,7 @@ import type { Horizon } from '../../store/horizons.js';
 import type { IngestContext } from '../context.js';
 import { hasNews, rejectCountOf } from '../files/file-entry.js';
 import { removeRejects } from '../files/rejects.js';
-import { inboxOf } from './inbox.js';
+import { inboxOf, isBatchName } from './inbox.js';
 
 export type InboxContext = Pick<
   IngestContext,
@@ -30,7 +30,7 @@ async function* batchesBefore(context: InboxContext, horizon: Horizon): AsyncIte
   const firstKept = horizon.slice(0, 10).replaceAll('-', '/');
   for await (const file of inboxOf(context).list('')) {
     if (file.name >= firstKept) return;
-    if (/^\d{4}\/\d\d\/\d\d\//.test(file.name)) yield file;
+    if (isBatchName(file.name)) yield file;
   }
 }
 

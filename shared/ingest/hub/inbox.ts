@@ -36,7 +36,7 @@ export function saveInboxFile(
   return lines.length === 0 ? inboxOf(context).delete(name) : inboxOf(context).put(name, Buffer.from(lines.join('')));
 }
 
-/** In name order. A listing cannot start in the middle, so it widens from the folder of `after` as far as it is read. */
+/** The batches, in name order. A listing cannot start in the middle, so it widens from the folder of `after` as far as it is read. */
 export async function* inboxFilesAfter(
   context: Pick<IngestContext, 'objects'>,
   after: string,
@@ -45,11 +45,16 @@ export async function* inboxFilesAfter(
   let last = after;
   for (const prefix of [...folders.reverse(), '']) {
     for await (const file of inboxOf(context).list(prefix)) {
-      if (file.name <= last) continue;
+      if (file.name <= last || !isBatchName(file.name)) continue;
       last = file.name;
       yield file;
     }
   }
+}
+
+/** Whether `storeBatch` wrote a file of the inbox. No other may be changed or removed. */
+export function isBatchName(name: string): boolean {
+  return /^\d{4}\/\d\d\/\d\d\/\d{6}-\w*-[^/]+-\d+-[0-9a-f]{8}\.json$/.test(name);
 }
 
 /** The date folders let the sweep pass over old days. The hash keeps apart hubs whose numbers happen to be alike. */

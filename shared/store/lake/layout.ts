@@ -45,8 +45,8 @@ export interface FilesToRead {
 }
 
 const fileNames: Record<Area, RegExp> = {
-  incoming: /\/date=(\d{4}-\d\d-\d\d)\/[0-9a-f]+\.parquet$/,
-  tables: /\/date=(\d{4}-\d\d-\d\d)\/part-\d+\.parquet$/,
+  incoming: /\/date=(\d{4}-\d\d-\d\d)\/[0-9a-f]{32}\.parquet$/,
+  tables: /\/date=(\d{4}-\d\d-\d\d)\/part-\d{6,}\.parquet$/,
 };
 
 export function prefixOf(area: Area, table: TableName, day?: string): string {
