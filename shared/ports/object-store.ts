@@ -21,6 +21,8 @@ export interface ObjectStore {
   list(prefix: string): AsyncIterable<StoredObject>;
   /** Deleting what is absent succeeds. */
   delete(name: string): Promise<void>;
+  /** Removes what writes that began before `time`, by the machine's clock, have left. Absent where they leave nothing. */
+  removeDrafts?(time: number): Promise<void>;
   /** Set when the objects are plain files under this folder, which can be read in place. */
   readonly folder?: string;
   /** Set when the objects are blobs: the container's address, without a token. */

@@ -3,6 +3,7 @@ import { type Stats, statSync } from 'node:fs';
 import { copyFile, link, rename, rm, rmdir, utimes } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { DAY } from '../../base/clock.js';
+import { removeIfMadeBefore, UUID } from '../../base/temporary-files.js';
 import type { Content, ObjectStore, StoredObject } from '../../ports/object-store.js';
 import {
   entriesOf,
@@ -18,6 +19,7 @@ import { readRange } from './read-range.js';
 
 /** Half-written files stay out of the tree that other engines read. */
 const DRAFTS = '.drafts';
+const draftName = new RegExp(`^${UUID}$`);
 
 export class FolderObjectStore implements ObjectStore {
   readonly folder: string;
@@ -58,6 +60,12 @@ export class FolderObjectStore implements ObjectStore {
     if (name.includes('/')) await rmdir(dirname(this.#pathOf(name))).catch(() => {});
   }
 
+  async removeDrafts(time: number): Promise<void> {
+    for (const { name } of entriesOf(join(this.folder, DRAFTS))) {
+      if (draftName.test(name)) await removeIfMadeBefore(join(this.folder, DRAFTS, name), time);
+    }
+  }
+
   *#walk(prefix: string): Iterable<StoredObject> {
     const names = entriesOf(this.#pathOf(prefix))
       .filter((entry) => !entry.name.startsWith('.'))
@@ -92,11 +100,7 @@ export class FolderObjectStore implements ObjectStore {
   async #clearAbandonedDrafts(): Promise<void> {
     if (this.#draftsCleared) return;
     this.#draftsCleared = true;
-    for (const entry of entriesOf(join(this.folder, DRAFTS))) {
-      const path = join(this.folder, DRAFTS, entry.name);
-      const changedAt = statSync(path, { throwIfNoEntry: false })?.ctimeMs ?? 0;
-      if (changedAt < Date.now() - DAY) await rm(path, { force: true });
-    }
+    await this.removeDrafts(Date.now() - DAY);
   }
 
   #pathOf(name: string): string {

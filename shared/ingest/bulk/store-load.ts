@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { groupBy } from '../../base/batches.js';
 import { settleAll } from '../../base/settle-all.js';
 import { folderDateOf } from '../../model/path-dates.js';
@@ -16,7 +17,8 @@ type Context = Pick<IngestContext, 'files' | 'tombstones'> & { readonly lake: La
 export async function storeLoad(context: Context, { drafts, files, purges }: DraftedLoad): Promise<Set<string>> {
   const hasNewPurge = async (): Promise<boolean> => purgesIn(await context.tombstones.current()) !== purges;
   try {
-    if (await hasNewPurge()) return new Set();
+    // The end of a purge removes older temporary files, whoever made them.
+    if ((await hasNewPurge()) || drafts.some(({ file }) => !existsSync(file))) return new Set();
     await context.lake.addDrafts(drafts);
     if (await hasNewPurge()) return new Set();
   } finally {

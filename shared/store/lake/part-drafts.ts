@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { constants } from 'node:fs';
 import { appendFile, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { MEGABYTE } from '../../base/units.js';
@@ -16,6 +17,7 @@ export interface PartDraft extends TableDay {
 interface OpenDraft extends PartDraft {
   readonly encoder: FileEncoder;
   readonly ids: Set<string>;
+  isBegun?: boolean;
 }
 
 const limits = {
@@ -72,8 +74,8 @@ export class PartDrafts {
 
   /** Gives every draft so far, in the order in which they were begun. Later items begin new ones. */
   async finish(): Promise<PartDraft[]> {
-    for (const [key, { file, encoder }] of this.#open) {
-      await appendFile(file, encoder.end());
+    for (const [key, draft] of this.#open) {
+      await append(draft, draft.encoder.end());
       this.#open.delete(key);
     }
     this.#pendingBytes = 0;
@@ -98,10 +100,17 @@ export class PartDrafts {
     return draft;
   }
 
-  #endRowGroup({ file, encoder }: OpenDraft): Promise<void> {
-    this.#pendingBytes -= encoder.pending.plainBytes;
-    return appendFile(file, encoder.endRowGroup());
+  #endRowGroup(draft: OpenDraft): Promise<void> {
+    this.#pendingBytes -= draft.encoder.pending.plainBytes;
+    return append(draft, draft.encoder.endRowGroup());
   }
+}
+
+/** A purge may have removed the file. The write must then fail, or it would begin a file that lacks its start. */
+function append(draft: OpenDraft, bytes: Uint8Array): Promise<void> {
+  const flag = draft.isBegun ? constants.O_WRONLY | constants.O_APPEND : 'wx';
+  draft.isBegun = true;
+  return appendFile(draft.file, bytes, { flag });
 }
 
 export async function removeDrafts(drafts: readonly PartDraft[]): Promise<void> {

@@ -1,4 +1,5 @@
-import { readFileSync } from 'node:fs';
+import { readdirSync, readFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
 import { parquetMetadata } from 'hyparquet';
 import { expect, it } from 'vitest';
 import { loadZstd } from '../../../shared/store/lake/parquet/zstd.js';
@@ -27,6 +28,14 @@ it.each(modes)('makes parts of several row groups that every reader can read, %s
 
   expect(await lake.removeItems('requests', '2026-03-01', { text: "customDimensions['n'] = '2999'" })).toBe(1);
   expect(await numbers(lake)).toEqual(upTo(2999));
+});
+
+it('fails, rather than finish a file without its start, when a draft is removed while it grows', async () => {
+  const folder = tempFolder();
+  const drafts = new PartDrafts(folder, await loadZstd(), { rowGroupRows: 10 });
+  await drafts.add(requests(0, 10));
+  rmSync(join(folder, readdirSync(folder)[0]));
+  await expect(drafts.finish()).rejects.toMatchObject({ code: 'ENOENT' });
 });
 
 it('frees memory from the day that was used longest ago', async () => {

@@ -23,7 +23,8 @@ async function write(folder: PartitionFolder, changes: readonly Change[]): Promi
   for (;;) {
     const { stack, texts, versions } = folder.read((now) => ({ stack: now, ...judge(changes, now) }));
     const depth = isScrub ? stack.runs.length : stack.depthToMerge(texts.size);
-    if (texts.size === 0 && (!isScrub || depth === 0)) return versions;
+    // A scrub writes a run even to an empty partition, because that removes the draft of a writer that crashed.
+    if (texts.size === 0 && !isScrub) return versions;
     if (await folder.push(stack, depth, stack.merged(texts, depth))) return versions;
   }
 }

@@ -10,6 +10,7 @@ import { type TableName, tableNames } from '../../../model/tables.js';
 import { type Tombstones, userColumns } from '../../../model/tombstones.js';
 import { DuckDbCompiler } from '../../../read/items/duckdb-compiler.js';
 import { queryInWindows } from '../../../read/items/time-windows.js';
+import { prefixOf } from '../../../store/lake/layout.js';
 import type { JobContext } from '../../context.js';
 import { documentPage, requireDocuments } from '../document-pages.js';
 import { progressAt, tableAfter } from '../table-progress.js';
@@ -43,7 +44,7 @@ export const purgeLake: Stage<{ table: TableName; day?: string }> = async (purge
   const range = rangeOfDay(day, tombstone);
   const whose = { users: tombstone.users, salt: purge.tombstones.salt };
   const { count } = await matchesInLake(context, table, range, whose, signal);
-  if (count > 0 && !dryRun) {
+  if (!dryRun && (count > 0 || (await hasSegments(context, table, day)))) {
     const isWholeDay = !whose.users && coversDay(range, day);
     await (isWholeDay
       ? context.lake.dropDay(table, day)
@@ -51,6 +52,11 @@ export const purgeLake: Stage<{ table: TableName; day?: string }> = async (purge
   }
   return { found: count, cursor: { table, day }, progress: await progressAt(context.lake, tombstone, { table, day }) };
 };
+
+/** A segment can hold a later copy of an item, with other values, which no query counts. A removal drops such copies. */
+async function hasSegments({ lake }: LakeReader, table: TableName, day: string): Promise<boolean> {
+  return (await lake.describeDay(table, day)).some(({ name }) => name.startsWith(prefixOf('incoming', table)));
+}
 
 /** One page. While Cosmos DB is off its account may still hold documents, so the purge is noted for its return. */
 export const purgeDocuments: Stage<DocumentCursor> = async (purge, cursor = start) => {

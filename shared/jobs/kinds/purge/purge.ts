@@ -1,17 +1,15 @@
-import { dirname } from 'node:path';
 import { SECOND } from '../../../base/clock.js';
 import { rangeThrough } from '../../../base/time-range.js';
 import { type TimeRange, timestampFromMillis } from '../../../base/timestamp.js';
-import { removeAbandonedWorkFolders } from '../../../base/work-folder.js';
 import { tableNames } from '../../../model/tables.js';
 import { type Tombstone, Tombstones } from '../../../model/tombstones.js';
 import { REMOVAL_POLL } from '../../../store/cache/cache-invalidation.js';
-import { partitions } from '../../../store/partitions.js';
 import { TOMBSTONES_REUSE } from '../../../store/tombstone-store.js';
 import type { JobContext } from '../../context.js';
 import type { Step } from '../../step.js';
 import { purgeInbox, purgeJobResults, purgeRejects } from './copies.js';
 import { matchesInLake, purgeDocuments, purgeLake } from './items.js';
+import { removeLeftovers } from './leftovers.js';
 import type { Stage } from './stage.js';
 
 export interface PurgeRequest extends TimeRange {
@@ -37,6 +35,8 @@ interface Place {
   readonly notBefore: number;
   readonly stage: number;
   readonly cursor?: unknown;
+  /** When the last stage ended, by the machine's clock, which is the one that dates files. */
+  readonly stagesEndedAt?: number;
 }
 
 type Report = Readonly<Record<StageName, number>> & { readonly dryRun: boolean; readonly to: string };
@@ -45,7 +45,10 @@ type Report = Readonly<Record<StageName, number>> & { readonly dryRun: boolean; 
 const WAIT_FOR_WRITERS = TOMBSTONES_REUSE + 2 * SECOND;
 const WAIT_FOR_CACHES = REMOVAL_POLL + 2 * SECOND;
 
-/** Leaves a tombstone, waits until every writer knows of it, goes through each copy, and waits for caches to empty. */
+/**
+ * Leaves a tombstone, waits until every writer knows of it, goes through each copy, waits for caches to empty, and
+ * removes the temporary files that are still there.
+ */
 export const purgeStep: Step<PurgeRequest, Place, Report> = async ({ context, id, request, place, report, signal }) => {
   const { dryRun } = request;
   const salt = await context.tombstones.salt();
@@ -60,7 +63,10 @@ export const purgeStep: Step<PurgeRequest, Place, Report> = async ({ context, id
     return { place, report, waitSeconds: Math.ceil((place.notBefore - context.clock()) / SECOND) };
 
   const name = stageNames[place.stage];
-  if (name === undefined) return { place: undefined, report };
+  if (name === undefined) {
+    await removeLeftovers(context, place.stagesEndedAt ?? Date.now());
+    return { place: undefined, report };
+  }
   const { tombstone } = place;
   const purge = { context, tombstone, tombstones: new Tombstones([tombstone], salt), dryRun, signal };
   const { found, cursor, progress = 0 } = await (stages[name] as Stage<unknown>)(purge, place.cursor);
@@ -72,11 +78,10 @@ export const purgeStep: Step<PurgeRequest, Place, Report> = async ({ context, id
   if (stage < stageNames.length) return { ...advance, place: { ...place, stage, cursor } };
   if (dryRun) return { ...advance, place: undefined };
 
-  for (const partition of [partitions.rejects, partitions.jobs('query')]) await context.ledger.scrub?.(partition);
+  const stagesEndedAt = Date.now();
   // An attempt that crashed may have removed items without telling the other processes.
   await context.lake.clearCaches();
-  await removeAbandonedWorkFolders(dirname(context.workFolder));
-  return { ...advance, place: { tombstone, stage, notBefore: context.clock() + WAIT_FOR_CACHES } };
+  return { ...advance, place: { tombstone, stage, stagesEndedAt, notBefore: context.clock() + WAIT_FOR_CACHES } };
 };
 
 /**
