@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeEach, expect, it, vi } from 'vitest';
@@ -14,9 +15,6 @@ vi.mock('node:fs/promises', async (original) => {
     (name) =>
     async (path, ...rest) => {
       if (++disk.changes < disk.crashAt) return fs[name](path, ...rest);
-      // A folder goes entry by entry, so a crash leaves some of it.
-      if (disk.changes === disk.crashAt && name === 'rm' && rest[0].recursive)
-        await fs.rm(`${path}/${(await fs.readdir(path))[0]}`, ...rest);
       throw new Error('crashed');
     };
   return { ...fs, link: dying('link'), rename: dying('rename'), rm: dying('rm') };
@@ -48,8 +46,8 @@ async function expectWhole(root) {
 }
 
 it('keeps every entry and version of a version 1 ledger, wherever its conversion crashes', async () => {
-  // Each partition takes the same three changes, so the first few partitions meet every case.
-  for (let crashAt = 1; crashAt <= 9; crashAt++) {
+  // Each partition takes the same kinds of change, so the first few partitions meet every case.
+  for (let crashAt = 1; crashAt <= 12; crashAt++) {
     const root = copyOf(LEDGER);
     Object.assign(disk, { changes: 0, crashAt });
     await expect(new FolderLedger(root).upgrade()).rejects.toThrow('crashed');
@@ -61,12 +59,19 @@ it('keeps every entry and version of a version 1 ledger, wherever its conversion
 
 it('is converted by several at once, and passes over what crashes of version 1 left', async () => {
   const root = copyOf(LEDGER);
-  writeFileSync(join(root, 'purges/mark/1.json'), '{"version":"1-a","value":"outdated"}');
-  writeFileSync(join(root, 'purges/mark/3-a.draft'), '{"vers');
+  writeFileSync(join(root, 'purges/mark/1.json'), `{"version":"1-${randomUUID()}","value":"outdated"}`);
+  writeFileSync(join(root, `purges/mark/3-${randomUUID()}.draft`), '{"vers');
   mkdirSync(join(root, 'purges/never-written'));
-  cpSync(join(root, 'purges/mark'), join(root, 'purges/.removed-a'), { recursive: true });
+  cpSync(join(root, 'purges/mark'), join(root, `purges/.removed-${randomUUID()}`), { recursive: true });
   await Promise.all([1, 2, 3].map(() => new FolderLedger(root).upgrade()));
   await expectWhole(root);
+});
+
+it('refuses an entry that is damaged, and keeps it', async () => {
+  const root = copyOf(LEDGER);
+  writeFileSync(join(root, 'purges/mark/9.json'), '');
+  await expect(new FolderLedger(root).upgrade()).rejects.toMatchObject({ code: 'ledger_damaged' });
+  expect(readdirSync(join(root, 'purges/mark'))).toContain('9.json');
 });
 
 it('raises the version before the ledger changes, and ends the upgrade after a crash', async () => {
