@@ -1,9 +1,8 @@
 import { resolve, sep } from 'node:path';
 import { Database } from '../../duckdb/database.js';
 import { listOf } from '../../duckdb/sql-text.js';
+import { macros } from '../macros.js';
 import type { Views } from '../needs.js';
-import { sizeMacros } from '../size-macros.js';
-import { sparkMacros } from '../spark-macros.js';
 import type { EngineOptions } from './messages.js';
 import { PooledConnection } from './pooled-connection.js';
 
@@ -21,8 +20,7 @@ export class ConnectionPool {
       folder,
       config: { memory_limit: `${memoryMegabytes}MiB`, allow_community_extensions: 'false' },
       setup: [
-        ...sparkMacros,
-        ...sizeMacros,
+        ...macros,
         `SET max_temp_directory_size = '${spillMegabytes}MiB'`,
         'SET GLOBAL parquet_metadata_cache = true',
         `SET allowed_directories = ${listOf(allowed)}`,

@@ -1,5 +1,6 @@
 /** What a statement may call: functions of their arguments, the clock and chance, and nothing about the engine. */
 import { sparkMacroNames } from '../../engine/spark-macros.js';
+import { ROW_LABEL } from '../../split/functions.js';
 
 const aggregates = `any_value approx_count_distinct approx_quantile approx_top_k arbitrary argmax argmin avg
   bitstring_agg bool_and bool_or corr count count_if count_star countif covar_pop covar_samp entropy favg first fsum
@@ -60,5 +61,7 @@ export const tableFunctionNames: ReadonlySet<string> = new Set([
 ]);
 
 export function isAllowedFunction(foldedName: string): boolean {
-  return functionNames.has(foldedName) || families.test(foldedName) || operators.test(foldedName);
+  return (
+    functionNames.has(foldedName) || foldedName === ROW_LABEL || families.test(foldedName) || operators.test(foldedName)
+  );
 }
