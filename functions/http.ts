@@ -1,4 +1,4 @@
-import type { IncomingMessage } from 'node:http';
+import type { ServerResponse } from 'node:http';
 import { app, type HttpRequest, type HttpResponseInit, type InvocationContext } from '@azure/functions';
 import type { Hono } from 'hono';
 import { BacksightError } from '../shared/base/errors.js';
@@ -16,12 +16,17 @@ app.setup({ enableHttpStream: true });
 for (const group of routeGroups) {
   // A function serves its own routes only, so no spelling of a path can reach another's under a weaker key.
   const api = createApi([group], open, log);
-  app.http(group.segment.replace(/\..*/, ''), {
-    route: `${group.segment}/{*rest}`,
-    methods: ['GET', 'HEAD', 'POST', 'DELETE'],
-    authLevel: group.access,
-    handler: (request, context) => invoke(context, () => serve(api, request, context)),
-  });
+  const register = (name: string, prefix: string): void =>
+    app.http(name, {
+      route: `${prefix}${group.segment}/{*rest}`,
+      methods: ['GET', 'HEAD', 'POST', 'DELETE'],
+      authLevel: group.access,
+      handler: (request, context) => invoke(context, () => serve(api, request, context)),
+    });
+  // A function's own keys hang on its name. host.json sets no prefix, so that a route can lie at the root.
+  const name = group.segment.replace(/\..*/, '');
+  register(name, 'api/');
+  if (group.isAlsoAtRoot) register(`${name}-root`, '');
 }
 
 limitStreamWaits();
@@ -29,14 +34,23 @@ limitStreamWaits();
 async function serve(api: Hono, request: HttpRequest, { invocationId }: InvocationContext): Promise<HttpResponseInit> {
   const outgoing = claimResponse(invocationId);
   // A handler that throws sends no answer at all.
-  const { status, headers, body } = await toStandard(request, outgoing?.req).then(api.fetch, unreadable);
+  const { status, headers, body } = await toStandard(request, outgoing).then(api.fetch, unreadable);
   return { status, headers: [...headers], body: body && outgoing ? paced(body, outgoing, log) : body };
 }
 
-async function toStandard({ url, method, headers, body }: HttpRequest, incoming?: IncomingMessage): Promise<Request> {
+async function toStandard({ url, method, headers, body }: HttpRequest, outgoing?: ServerResponse): Promise<Request> {
   // The library hides the body of a GET, which must be read all the same.
-  if (!body && incoming) await readToEnd(incoming, 0);
-  return new Request(url, { method, headers: [...headers], body: body && (await readToEnd(body, MAX_BODY_BYTES)) });
+  if (!body && outgoing) await readToEnd(outgoing.req, 0);
+  const bytes = body && (await readToEnd(body, MAX_BODY_BYTES));
+  return new Request(url, { method, headers: [...headers], body: bytes, signal: outgoing && callerLeft(outgoing) });
+}
+
+/** The library has no signal for a caller who leaves, but the host then closes its connection to the worker. */
+function callerLeft(outgoing: ServerResponse): AbortSignal {
+  if (outgoing.destroyed) return AbortSignal.abort();
+  const left = new AbortController();
+  outgoing.once('close', () => outgoing.writableFinished || left.abort());
+  return left.signal;
 }
 
 function unreadable(): Response {

@@ -7,14 +7,35 @@ import { compress } from './compression.js';
 import { errorResponse, problemResponse } from './problem.js';
 import { pathTemplate, type Route, type RouteGroup } from './route.js';
 
-/** The routes of `groups` under `/api`. It checks no keys: the host that serves it does. */
+/** The routes of `groups` under `/api`, and some at the root. It checks no keys: the host that serves it does. */
 export function createApi(groups: readonly RouteGroup[], open: () => Promise<App>, log: Log): Hono {
   const api = new Hono({ strict: false });
-  const routes = groups.flatMap((group) => group.routes);
   api.use(compress, protectiveHeaders);
-  for (const { segment, finish } of groups) {
-    if (!finish) continue;
-    api.use(`/api/${segment}/*`, async (context, next) => {
+  const answer = async (route: Route, context: Context): Promise<Response> => {
+    try {
+      return await route.handle(context, open);
+    } catch (error) {
+      return errorResponse(error, context.req.raw, log);
+    }
+  };
+  for (const group of groups) {
+    mount(api, '/api', group, answer);
+    if (group.isAlsoAtRoot) mount(api, '', group, answer);
+  }
+  const paths = new Set(groups.flatMap((group) => group.routes).map((route) => `/api${pathTemplate(route)}`));
+  api.notFound((context) => problemResponse(unknownName('not_found', 'route', context.req.path, paths, 404)));
+  api.onError((error, context) => errorResponse(error, context.req.raw, log));
+  return api;
+}
+
+function mount(
+  api: Hono,
+  prefix: string,
+  { segment, routes, finish }: RouteGroup,
+  answer: (route: Route, context: Context) => Promise<Response>,
+): void {
+  if (finish) {
+    api.use(`${prefix}/${segment}/*`, async (context, next) => {
       await next();
       const response = await finish(context.res);
       // Without this, Hono would copy the old headers over the new.
@@ -24,20 +45,10 @@ export function createApi(groups: readonly RouteGroup[], open: () => Promise<App
   }
   for (const route of routes) {
     // Some clients escape the `$` of `$metadata`, and Hono does not take that for the same path.
-    const spellings = new Set([`/api${route.path}`, `/api${route.path.replaceAll('/$', '/%24')}`]);
-    api.on(route.method, [...spellings], async (context) => {
-      try {
-        return await route.handle(context, open);
-      } catch (error) {
-        return errorResponse(error, context.req.raw, log);
-      }
-    });
+    const spellings = new Set([prefix + route.path, prefix + route.path.replaceAll('/$', '/%24')]);
+    api.on(route.method, [...spellings], (context) => answer(route, context));
   }
-  for (const { path } of routes) api.all(`/api${path}`, (context) => wrongMethod(context, routes, path));
-  const paths = new Set(routes.map((route) => `/api${pathTemplate(route)}`));
-  api.notFound((context) => problemResponse(unknownName('not_found', 'route', context.req.path, paths, 404)));
-  api.onError((error, context) => errorResponse(error, context.req.raw, log));
-  return api;
+  for (const { path } of routes) api.all(prefix + path, (context) => wrongMethod(context, routes, path));
 }
 
 /** Telemetry is other people's text: no browser may take it for a page, and no cache may keep it. */

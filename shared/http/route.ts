@@ -55,6 +55,8 @@ export interface RouteGroup {
   readonly segment: string;
   readonly access: Access;
   readonly routes: readonly Route[];
+  /** Whether the routes also answer without `/api`, for clients that take a host but no path. */
+  readonly isAlsoAtRoot?: boolean;
   /** Has the last word on every answer, problems included, for a group that speaks a protocol of its own. */
   finish?(response: Response): Promise<Response>;
   /** For OpenAPI: the errors that `finish` writes. */

@@ -57,6 +57,27 @@ test('a request that never reaches its invocation is refused, and the worker car
   expect((await host.fetch('/api/health')).status).toBe(200);
 });
 
+test('a query stops when its caller leaves, and frees its slot', async () => {
+  const limits = { BACKSIGHT_QUERY_CONCURRENCY: '1', BACKSIGHT_QUERY_SECONDS: '3600' };
+  const host = await startHost({ settings: { ...(await emulators.create()).settings, ...limits }, timers: false });
+  const ask = (q, signal) => host.fetch(`/api/sql?${new URLSearchParams({ q })}`, { signal });
+  const probe = () =>
+    ask('select 1', AbortSignal.timeout(2000)).then(
+      ({ status }) => status,
+      () => 'no answer',
+    );
+  await expect.poll(probe).toBe(200);
+  const caller = new AbortController();
+
+  ask('select sum(hash(range)) from range(100000000000000)', caller.signal).catch(() => {});
+  await expect.poll(probe).toBe('no answer');
+  caller.abort();
+
+  await expect.poll(probe, { timeout: 20_000 }).toBe(200);
+  await expect.poll(() => running(host)).toEqual([]);
+  expect(host.logs.filter(({ level }) => level === 'error')).toEqual([]);
+});
+
 test('a download is read at the pace of its caller, and ends if the caller or the store does', async () => {
   const azure = await emulators.create();
   const proxy = await startFaultProxy(azure.storage.blobs.url);

@@ -120,7 +120,7 @@ test('only the routes that hold no telemetry answer without a key', async () => 
   const open = [];
 
   for (const { name, trigger } of routes) {
-    const response = await fetch(`${host.url}/api/${trigger.route.replace('/{*rest}', '')}`);
+    const response = await fetch(`${host.url}/${trigger.route.replace('/{*rest}', '')}`);
     if (response.status !== 401) open.push([name, response.status]);
   }
 

@@ -19,7 +19,7 @@ describe('/openapi.json', () => {
     const { paths } = await json('/openapi.json');
     const listed = Object.keys(paths).flatMap((path) => Object.keys(paths[path]).map((method) => `${method} ${path}`));
     const served = hono.routes
-      .filter(({ method }) => method !== 'ALL')
+      .filter(({ method, path }) => method !== 'ALL' && path.startsWith('/api/'))
       .map(({ method, path }) => `${method.toLowerCase()} ${decodeURIComponent(pathTemplate({ path })).slice(4)}`);
     expect(new Set(listed)).toEqual(new Set(served));
     const ids = Object.values(paths).flatMap((methods) => Object.values(methods).map((each) => each.operationId));

@@ -94,12 +94,10 @@ function callOf({ workspace, path, method, headers, body }: z.output<typeof entr
     scope: workspaceScope(workspace),
     prefer: Object.entries(headers ?? {}).find(([name]) => name.toLowerCase() === 'prefer')?.[1],
   };
-  if (verb === 'POST')
-    return {
-      ...common,
-      parameters: splitParameters(given, postParameters).parameters,
-      body: checkInput(queryBody, body),
-    };
-  const { query, ...parameters } = splitParameters(given, getParameters).parameters;
-  return { ...common, parameters, body: { query } };
+  if (verb === 'POST') {
+    const { parameters, rest } = splitParameters(given, postParameters, true);
+    return { ...common, parameters, rest, body: checkInput(queryBody, body) };
+  }
+  const { parameters, rest } = splitParameters(given, getParameters, true);
+  return { ...common, parameters, rest, body: { query: parameters.query } };
 }

@@ -11,7 +11,11 @@ const owners = z.array(
 
 export const metadataResponse = z.object({
   tables: z.array(
-    named.extend({ timespanColumn: z.string(), columns: z.array(z.object({ name: z.string(), type: z.string() })) }),
+    named.extend({
+      timespanColumn: z.string(),
+      hasData: z.literal(true),
+      columns: z.array(z.object({ name: z.string(), type: z.string() })),
+    }),
   ),
   functions: z.array(
     named.extend({ displayName: z.string(), description: z.string(), parameters: z.string(), body: z.string() }),
@@ -32,6 +36,8 @@ export async function metadataOf(
       id: `t/${name}`,
       name,
       timespanColumn: isWorkspace ? 'TimeGenerated' : 'timestamp',
+      // Grafana hides a table without this, and to look would take a listing of the lake.
+      hasData: true as const,
       columns: columns.map(({ name, type }) => ({ name, type })),
     }));
   const functions = (await listFunctions(context, { signal })).map((saved) => ({

@@ -12,6 +12,7 @@ import {
 import { answerBatch, batchBody, batchResponse } from '../query-api/batch.js';
 import { asQueryApi, queryApiErrorSchema } from '../query-api/errors.js';
 import { metadataOf, metadataResponse } from '../query-api/metadata.js';
+import { otherParameters, refuseMisplaced } from '../query-api/other-parameters.js';
 import { appScope, resourceScope, type Scope, workspaceScope } from '../query-api/scope.js';
 import { tablesResponse } from '../query-api/tables.js';
 import type { Route, RouteGroup } from '../route.js';
@@ -24,13 +25,19 @@ function routesOf(path: string, scopeOf: (id: string) => Scope, subject: string)
     prefer: req.header('Prefer'),
     signal: req.raw.signal,
   });
-  const querying = { path: `${path}/query`, summary: `A KQL query over ${subject}.`, response: tablesResponse };
+  const querying = {
+    path: `${path}/query`,
+    summary: `A KQL query over ${subject}.`,
+    others: otherParameters,
+    response: tablesResponse,
+  };
   const metadata = (method: Route['method']): Route =>
     route({
       method,
       path: `${path}/metadata`,
       summary: `The tables and saved functions of ${subject}.`,
       query: clientParameters,
+      others: { ...otherParameters, description: 'Ignored.' },
       response: metadataResponse,
       answer: async ({ context, app, signal }) => context.json(await metadataOf(app, callOf(context).scope, signal)),
     });
@@ -39,15 +46,16 @@ function routesOf(path: string, scopeOf: (id: string) => Scope, subject: string)
       ...querying,
       method: 'GET',
       query: getParameters,
-      answer: ({ context, app, parameters: { query, ...parameters } }) =>
-        answerQuery(app, { ...callOf(context), parameters, body: { query } }),
+      answer: ({ context, app, rest, parameters: { query, ...parameters } }) =>
+        answerQuery(app, { ...callOf(context), parameters, rest, body: { query } }),
     }),
     route({
       ...querying,
       method: 'POST',
       query: postParameters,
       body: queryBody,
-      answer: ({ context, app, parameters, body }) => answerQuery(app, { ...callOf(context), parameters, body }),
+      answer: ({ context, app, parameters, rest, body }) =>
+        answerQuery(app, { ...callOf(context), parameters, rest, body }),
     }),
     metadata('GET'),
     metadata('POST'),
@@ -57,6 +65,7 @@ function routesOf(path: string, scopeOf: (id: string) => Scope, subject: string)
 export const queryApiRoutes: RouteGroup = {
   segment: 'v1',
   access: 'function',
+  isAlsoAtRoot: true,
   finish: asQueryApi,
   error: queryApiErrorSchema,
   routes: [
@@ -68,9 +77,13 @@ export const queryApiRoutes: RouteGroup = {
       path: '/v1/$batch',
       summary: 'Several KQL queries over every app.',
       query: clientParameters,
+      others: otherParameters,
       body: batchBody,
       response: batchResponse,
-      answer: ({ context, app, body }) => answerBatch(app, body, context.req.raw),
+      answer: ({ context, app, rest, body }) => {
+        refuseMisplaced(rest);
+        return answerBatch(app, body, context.req.raw);
+      },
     }),
   ],
 };

@@ -35,5 +35,18 @@ test("the built app answers Microsoft's client and the portal's export, behind a
     ['a', 1],
     ['b', 2],
   ]);
-  expect((await fetch(`${host.url}/api/v1/workspaces/any/metadata`)).status).toBe(401);
+  for (const base of [host.url, `${host.url}/api`]) {
+    expect((await clientOf(base, host.keys.function).queryWorkspace('any', 'print 1', timespan)).status).toBe(
+      'Success',
+    );
+    expect((await fetch(`${base}/v1/workspaces/any/metadata`)).status).toBe(401);
+  }
+  expect((await host.fetch('/sql?q=select 1')).status).toBe(404);
+  // A function's own keys hang on its name.
+  expect(host.functions.map(({ name, trigger }) => [name, trigger.route])).toEqual(
+    expect.arrayContaining([
+      ['v1', 'api/v1/{*rest}'],
+      ['sql', 'api/sql/{*rest}'],
+    ]),
+  );
 });

@@ -29,7 +29,7 @@ beforeAll(async () => {
 });
 afterAll(() => server.close());
 
-const send = (path, init) => fetch(`${server.url}/api/v1${path}`, { headers: { 'x-functions-key': KEY }, ...init });
+const send = (path, init) => fetch(`${server.url}/v1${path}`, { headers: { 'x-functions-key': KEY }, ...init });
 const json = async (path, body) => (await send(path, body && { method: 'POST', body: JSON.stringify(body) })).json();
 
 describe("Microsoft's client", () => {
@@ -122,6 +122,20 @@ describe('over plain HTTP', () => {
     expect((await json('/apps/all/query?timespan=P2D', body)).tables[0].rows).toEqual([[1]]);
   });
 
+  test('the API is also under /api, with the same key and errors, and nothing else is at the root', async () => {
+    const get = (path, key) => fetch(`${server.url}${path}`, { headers: { 'x-functions-key': key } });
+
+    expect((await get('/api/v1/apps/all/query?query=print 1', KEY)).status).toBe(200);
+    expect((await (await get('/api/v1/apps/all/query?query=print 1', 'wrong')).json()).error.code).toMatch(/^Auth/);
+    expect((await get('/kql?q=print 1', KEY)).status).toBe(404);
+  });
+
+  test('a parameter that cannot change the rows is ignored', async () => {
+    const { tables } = await json('/apps/all/query?query=print 1&select=tables&scope=hierarchy&x-ms-client=a');
+
+    expect(tables[0].rows).toEqual([[1]]);
+  });
+
   test('an app is joined by the others that the body names', async () => {
     const count = async (body) =>
       (await json('/apps/shop/query', { query: 'requests | count', ...body })).tables[0].rows;
@@ -186,6 +200,8 @@ describe('over plain HTTP', () => {
     ['DELETE', '/apps/all/query', undefined, 405, 'method_not_allowed'],
     ['GET', '/apps/all/query', undefined, 400, 'invalid_parameter'],
     ['GET', '/apps/all/query?query=print 1&timespn=P1D', undefined, 400, 'unknown_parameter'],
+    ['GET', '/apps/all/query?query=print 1&last=1d', undefined, 400, 'unknown_parameter'],
+    ['GET', '/apps/a/query?query=print 1&applications=b', undefined, 400, 'unknown_parameter'],
     ['GET', '/apps/all/query?query=print 1&timespan=1d', undefined, 400, 'invalid_parameter'],
     ['POST', '/apps/all/query', '{', 400, 'invalid_body'],
     ['POST', '/apps/all/query', '{"query": 1}', 400, 'invalid_parameter'],

@@ -12,7 +12,7 @@ export function clientOf(url, key) {
     },
   };
   return new LogsQueryClient(undefined, {
-    endpoint: `${url}/api/v1`,
+    endpoint: `${url}/v1`,
     additionalPolicies: [{ policy: withKey, position: 'perCall' }],
     allowInsecureConnection: true,
     retryOptions: { maxRetries: 0 },
