@@ -12,7 +12,7 @@ export type { TableNeed } from '../model/table-need.js';
  */
 export interface QuerySession {
   /** The whole result, or an error when it is past the size limit. */
-  query(statement: Statement): Promise<RowSet>;
+  query(statement: Statement, rowsAs?: RowsAs): Promise<RowSet>;
   /** For a small result that depends on nothing but the files. It is remembered for as long as they stay the same. */
   cachedQuery(statement: Statement): Promise<RowSet>;
   /** The result in batches, without a size limit. The first batch comes even when there are no rows. */
@@ -21,10 +21,15 @@ export interface QuerySession {
   saveParquet(statement: Statement, file: string, maxBytes: number): Promise<number>;
 }
 
+/** How the caller will send the rows, which decides their size. In an object, each value has its column's name. */
+export type RowsAs = 'objects' | 'arrays';
+
 export interface ReadOptions {
   readonly signal?: AbortSignal;
   /** Replaces the time limit of an interactive query. */
   readonly timeoutMs?: number;
+  /** Hears from a read that goes file by file. */
+  readonly onProgress?: (progress: { filesDone: number; files: number }) => void;
 }
 
 /** The SELECT that presents each table. */

@@ -2,9 +2,8 @@
 import { BacksightError } from '../../base/errors.js';
 import type { JsonObject } from '../../base/json.js';
 import type { Statement } from '../../duckdb/statement.js';
-import type { Views } from '../needs.js';
+import type { RowsAs, Views } from '../needs.js';
 import { OutOfMemoryError, StatementError, type StatementFault } from '../query-errors.js';
-import type { RowsAs } from './result-limit.js';
 
 export interface EngineOptions {
   /** Where the process keeps its temporary files. */

@@ -6,7 +6,6 @@ import type { RowSet } from '../../model/result.js';
 import type { QuerySession, Views } from '../needs.js';
 import { type EngineProcess, FileTooLargeError } from './engine-process.js';
 import type { Call } from './messages.js';
-import type { RowsAs } from './result-limit.js';
 
 export interface SessionOptions {
   readonly views: Views;
@@ -42,7 +41,7 @@ export async function withSession<T>(
   try {
     await call({ kind: 'open', views });
     return await use({
-      query: (statement, rowsAs?: RowsAs) => call({ kind: 'query', statement, maxMegabytes: resultMegabytes, rowsAs }),
+      query: (statement, rowsAs) => call({ kind: 'query', statement, maxMegabytes: resultMegabytes, rowsAs }),
       cachedQuery: (statement) => call({ kind: 'cachedQuery', statement }),
       async *stream(statement) {
         let next = call<RowSet | undefined>({ kind: 'stream', statement });

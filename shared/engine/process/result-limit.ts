@@ -2,10 +2,8 @@ import { BacksightError } from '../../base/errors.js';
 import type { Json } from '../../base/json.js';
 import { MEGABYTE } from '../../base/units.js';
 import type { Weigh } from '../../duckdb/row-reader.js';
+import type { RowsAs } from '../needs.js';
 import { resultTooLarge } from '../query-errors.js';
-
-/** How the caller will send the rows. In an object, each value has its column's name beside it. */
-export type RowsAs = 'objects' | 'arrays';
 
 /** However short it is as text, a value takes some memory. */
 const VALUES_PER_MEGABYTE = MEGABYTE / 8;

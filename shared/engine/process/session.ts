@@ -4,11 +4,11 @@ import { RowReader, type Weigh } from '../../duckdb/row-reader.js';
 import { parquetFormat, quoteText } from '../../duckdb/sql-text.js';
 import type { RunMode, Statement } from '../../duckdb/statement.js';
 import type { RowSet } from '../../model/result.js';
-import type { Views } from '../needs.js';
+import type { RowsAs, Views } from '../needs.js';
 import { cancelled, explainFailure, explainFileFailure, mayBeAboutFile } from '../query-errors.js';
 import type { ConnectionPool } from './connection-pool.js';
 import type { PooledConnection } from './pooled-connection.js';
-import { type RowsAs, resultLimit } from './result-limit.js';
+import { resultLimit } from './result-limit.js';
 
 /** One read's statements, on one connection of the engine process. The caller runs one method at a time. */
 export class Session {

@@ -24,7 +24,7 @@ export async function runEach(
   app: App,
   request: KqlRequest,
   now: number,
-  limits: Required<ReadOptions>,
+  limits: ReadOptions & { readonly timeoutMs: number },
 ): Promise<Results> {
   const { runKqlTable } = await loadKql();
   const megabytes = app.settings.BACKSIGHT_QUERY_RESULT_MB;

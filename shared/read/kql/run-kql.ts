@@ -69,6 +69,7 @@ export interface KqlCheck {
   readonly queries: number;
 }
 
+type Limits = ReadOptions & { readonly signal: AbortSignal };
 type Use<T> = (session: QuerySession, compiled: CompiledKql) => Promise<T>;
 
 export const MAX_KQL_LENGTH = 100_000;
@@ -89,7 +90,7 @@ export function runKqlTable(context: KqlContext, request: KqlRequest, options?: 
   return within(context, request, options, async (run) => {
     const compiled = await run.compile('exact');
     const { columns, render, warnings, queries } = compiled;
-    const result = await run.read(compiled, (session) => session.query(compiled.statement));
+    const result = await run.read(compiled, (session) => session.query(compiled.statement, 'arrays'));
     return {
       columns,
       rows: exactRows(
@@ -152,7 +153,7 @@ async function within<T>(
   const { timeoutMs = context.settings.BACKSIGHT_QUERY_SECONDS * SECOND } = options;
   const timeoutError = (): Error => timedOut(timeoutMs);
   return withTimeLimit({ ...options, timeoutMs }, timeoutError, async ({ signal }) => {
-    const run = new Run(context, request, { signal, timeoutMs });
+    const run = new Run(context, request, { ...options, signal, timeoutMs });
     try {
       return await work(run);
     } catch (error) {
@@ -168,9 +169,9 @@ class Run {
   readonly now: bigint;
   readonly #engine: KqlContext['engine'];
   readonly #request: KqlRequest;
-  readonly #limits: Required<ReadOptions>;
+  readonly #limits: Limits;
 
-  constructor({ engine, clock }: KqlContext, request: KqlRequest, limits: Required<ReadOptions>) {
+  constructor({ engine, clock }: KqlContext, request: KqlRequest, limits: Limits) {
     this.source = new Source(request.text, request.functions);
     this.now = ticksFromMillis(clock());
     this.#engine = engine;

@@ -92,7 +92,7 @@ describe("Microsoft's client", () => {
       message: expect.stringContaining('Did you mean "Name"?'),
       details: { error: { innererror: { code: 'invalid_kql' } } },
     });
-    await expect(client.queryWorkspace('any', 'range a from 1 to 500000 step 1', ALL)).rejects.toThrow(
+    await expect(client.queryWorkspace('any', 'range a from 1000000000 to 1000500000 step 1', ALL)).rejects.toThrow(
       'larger than 1 MB',
     );
     await expect(clientOf(server.url, 'wrong').queryWorkspace('any', 'print 1', ALL)).rejects.toMatchObject({
@@ -142,6 +142,20 @@ describe('over plain HTTP', () => {
 
     expect(await count({ applications: ['blog'] })).toEqual([[3]]);
     expect(await count({ applications: null, workspaces: ['any'] })).toEqual([[4]]);
+  });
+
+  test('the size limit is on the answer, whose rows do not repeat the names of the columns', async () => {
+    const ask = (rows, value) =>
+      send('/apps/all/query', {
+        method: 'POST',
+        body: JSON.stringify({
+          query: `range a from 1 to ${rows} step 1 | project a_long_name_for_a_column = ${value}`,
+        }),
+      });
+
+    expect((await (await ask(40_000, 'strrep("x", 20)')).text()).length).toBeGreaterThan(1_000_000);
+    expect(await (await ask(50_000, 'strrep("x", 20)')).text()).toContain('larger than 1 MB');
+    expect(await (await ask(200_000, '1')).text()).toContain('more than 131072 values');
   });
 
   test('a batch takes GET, keeps a long whole, and shares the size limit', async () => {
