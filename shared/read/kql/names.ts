@@ -32,3 +32,10 @@ export function freeName(name: string, isTaken: (name: string) => boolean, alway
   while (isTaken(name + suffix)) suffix++;
   return name + suffix;
 }
+
+/** The names that a piece of a query's tree refers to. */
+export function namesIn(node: unknown): string[] {
+  if (typeof node !== 'object' || node === null) return [];
+  if ('kind' in node && node.kind === 'name' && 'name' in node) return [String(node.name)];
+  return Object.values(node).flatMap(namesIn);
+}

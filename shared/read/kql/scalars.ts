@@ -41,12 +41,15 @@ export function parseScalar(type: KqlType, written: string): Scalar | undefined 
     case 'guid':
       return /^[\da-f]{8}(-?[\da-f]{4}){3}-?[\da-f]{12}$/i.test(text) ? withHyphens(text.toLowerCase()) : undefined;
     case 'datetime':
-      return /^\d{5,}$/.test(text)
-        ? parseCompactDatetime(text)
-        : parseDatetime(text.replace(/^(\d{4}) *[,-] *(\d+) *[,-] */, '$1-$2-'));
     case 'timespan':
-      return fitting(parseTimespan(text), 64);
+      return parseTime(type, text) ?? undefined;
   }
+}
+
+/** Reads text as `todatetime` and `totimespan` do. Null is for no time, and undefined for text too long to try. */
+export function parseTime(type: KqlType, text: string): bigint | null | undefined {
+  if (text.length > LONGEST_LITERAL) return undefined;
+  return (type === 'datetime' ? parseDatetime(text) : fitting(parseTimespan(text), 64)) ?? null;
 }
 
 /** The JSON text of a value, as it stands inside a dynamic one. */
@@ -55,7 +58,7 @@ export function jsonOf(type: KqlType, value: Scalar): string {
   if (type === 'dynamic') return String(value);
   if (typeof value === 'number') {
     if (!Number.isFinite(value)) return `"${value}"`;
-    return Number.isSafeInteger(value) ? `${value}.0` : String(value);
+    return /^-?\d+$/.test(String(value)) ? `${value}.0` : String(value);
   }
   if (typeof value !== 'bigint') return JSON.stringify(value);
   if (type === 'datetime') return value < 0n || value > LAST_TICK ? 'null' : `"${formatDatetime(value)}"`;
@@ -73,13 +76,6 @@ function parseReal(text: string): number | undefined {
   if (/^nan$/i.test(text)) return NaN;
   const value = Number(text.replace(/inf(inity)?$/i, 'Infinity') || NaN);
   return Number.isNaN(value) ? undefined : value;
-}
-
-/** Eight, twelve or fourteen digits are a date, such as 20260321. */
-function parseCompactDatetime(digits: string): bigint | undefined {
-  const [, year, month, day, hour = '0', minute = '0', second = '0'] =
-    /^(\d{4})(\d\d)(\d\d)(?:(\d\d)(\d\d)(\d\d)?)?$/.exec(digits) ?? [];
-  return parseDatetime(`${year}-${month}-${day} ${hour}:${minute}:${second}`);
 }
 
 function fitting(value: bigint | undefined, bits: number): bigint | undefined {

@@ -20,6 +20,8 @@ export interface KqlTable {
   readonly dialect: Dialect;
   readonly stored: TableName;
   readonly columns: readonly KqlColumn[];
+  /** Columns that the table has only for a query that names them. */
+  readonly hidden: readonly KqlColumn[];
 }
 
 /** The columns that follow a table's own, in the portal's order. */
@@ -53,6 +55,11 @@ export const performanceBuckets = Object.entries({
 });
 
 const resourceId = `lower(coalesce(extra ->> '_ResourceId', extra ->> 'resourceId'))`;
+const subscriptionColumn = text('_SubscriptionId', `regexp_extract(${resourceId}, '^/subscriptions/([^/]+)', 1)`);
+const billingColumns: readonly KqlColumn[] = [
+  ...['TenantId', 'SourceSystem', '_IsBillable'].map(kept),
+  { name: '_BilledSize', type: 'real', sql: `TRY_CAST(extra ->> '_BilledSize' AS DOUBLE)`, reads: ['extra'] },
+];
 
 export const kqlTables: readonly KqlTable[] = [...tableNames.map(classicTable), ...tableNames.map(workspaceTable)];
 
@@ -92,8 +99,9 @@ export function dialectOf(words: readonly string[]): Dialect {
 function classicTable(stored: TableName): KqlTable {
   const isMetric = stored === 'customMetrics' || stored === 'performanceCounters';
   const named = (names: readonly string[]): KqlColumn[] => names.map((name) => storedColumn(stored, name));
+  const form = stored === 'availabilityResults' ? 'bit' : 'flag';
   const own = named(classicOrders[stored]?.split(/\s+/) ?? ownNames(stored)).map(
-    (column): KqlColumn => (column.type === 'bool' ? { ...column, type: 'string', form: 'flag' } : column),
+    (column): KqlColumn => (column.type === 'bool' ? { ...column, type: 'string', form } : column),
   );
   const context = isMetric
     ? [...classicContext.filter((name) => name !== 'customMeasurements'), 'itemType']
@@ -105,7 +113,7 @@ function classicTable(stored: TableName): KqlTable {
     ...named(context),
     text('_ResourceId', resourceId),
   ];
-  return { name: stored, dialect: 'classic', stored, columns };
+  return { name: stored, dialect: 'classic', stored, columns, hidden: [...billingColumns, subscriptionColumn] };
 }
 
 function workspaceTable(stored: TableName): KqlTable {
@@ -117,7 +125,6 @@ function workspaceTable(stored: TableName): KqlTable {
   const shown = classicTable(stored).columns.filter(
     (column) => tables[stored].columnsByName.has(column.name) && !lacking.includes(column.name),
   );
-  const kept = (column: string): KqlColumn => text(column, `extra ->> '${column}'`);
   const isReferring = ['requests', 'dependencies', 'traces'].includes(stored);
   const links: KqlColumn = {
     name: 'OperationLinks',
@@ -133,13 +140,12 @@ function workspaceTable(stored: TableName): KqlTable {
     ...bucketColumn(stored, 'PerformanceBucket'),
     ...(isReferring ? ['ReferencedItemId', 'ReferencedType'].map(kept) : []),
     ...(stored === 'requests' ? [links] : []),
-    ...['TenantId', 'SourceSystem', '_IsBillable'].map(kept),
-    { name: '_BilledSize', type: 'real', sql: `TRY_CAST(extra ->> '_BilledSize' AS DOUBLE)`, reads: ['extra'] },
+    ...billingColumns,
     { name: 'Type', type: 'string', sql: `'${name}'`, reads: [] },
     text('_ResourceId', resourceId),
-    text('_SubscriptionId', `regexp_extract(${resourceId}, '^/subscriptions/([^/]+)', 1)`),
+    subscriptionColumn,
   ];
-  return { name, dialect: 'workspace', stored, columns };
+  return { name, dialect: 'workspace', stored, columns, hidden: [] };
 }
 
 function ownNames(stored: TableName): string[] {
@@ -176,6 +182,10 @@ function bucketColumn(stored: TableName, name: string): KqlColumn[] {
   if (!duration) return [];
   const cases = performanceBuckets.map(([label, below]) => `WHEN ${duration} < ${below} THEN '${label}'`);
   return [text(name, `CASE ${cases.join(' ')} WHEN ${duration} IS NOT NULL THEN '>=5min' END`, duration)];
+}
+
+function kept(name: string): KqlColumn {
+  return text(name, `extra ->> '${name}'`);
 }
 
 function text(name: string, sql: string, read = 'extra'): KqlColumn {

@@ -1,4 +1,5 @@
 /** Kusto counts time in ticks of 100 ns, and a datetime from the start of year 1. */
+import { datetimeLayout, FIRST_SHORT_YEAR, monthNames, readFields, timespanLayout } from './time-layouts.js';
 
 export const MILLISECOND = 10_000n;
 export const SECOND = 1000n * MILLISECOND;
@@ -7,12 +8,6 @@ export const HOUR = 60n * MINUTE;
 export const DAY = 24n * HOUR;
 export const UNIX_EPOCH = 719_162n * DAY;
 export const LAST_TICK = 3_652_059n * DAY - 1n;
-
-const isoTime =
-  /^(\d{4})(?:[-/](\d\d?)(?:[-/](\d\d?))?)?(?:[T ]+(\d\d?)(?::(\d\d?)(?::(\d\d?)(?:\.(\d+))?)?)?)? *(?:Z|GMT|UTC|([+-])(\d\d):?(\d\d)?)?$/i;
-const usDate = /^(\d\d?)[-/](\d\d?)[-/](\d{4})\b/;
-const worded = /^(?:[a-z]+, *)?\d\d?[ -][a-z]{3,9}[ -]\d{2,4}\b|^[a-z]{3,9} \d\d?,? \d{4}\b|^[\d/-]+ [\d:]+ [AP]M$/i;
-const clockTime = /^(-)?(?:(\d+)[.:])?(\d+):(\d+):(\d+)(?:\.(\d+))?$|^(-)?(?:(\d+)\.)?(\d+):(\d+)$/;
 
 /** Each with the spellings that may follow a number. */
 export const timespanUnits: readonly (readonly [pattern: string, ticks: number])[] = [
@@ -31,37 +26,44 @@ export function ticksFromMillis(epochMillis: number): bigint {
 }
 
 export function parseDatetime(text: string): bigint | undefined {
-  const match = isoTime.exec(text.replace(usDate, '$3-$1-$2'));
-  if (!match) {
-    const millis = worded.test(text) ? Date.parse(/(GMT|UTC|Z|[+-]\d{4})$/.test(text) ? text : `${text} GMT`) : NaN;
-    return Number.isNaN(millis) ? undefined : ticksFromMillis(millis);
-  }
-  const [, year, month = '1', day = '1', hour = '0', minute = '0', second = '0', fraction, sign, ...zone] = match;
-  const [m, d, ...clock] = [month, day, hour, minute, second].map((part) => part.padStart(2, '0'));
-  const iso = `${year}-${m}-${d}T${clock.join(':')}.000Z`;
+  const fields = readFields(datetimeLayout, text.toLowerCase());
+  if (!fields) return undefined;
+  const { year = '', month = '1', day = '1', hour = '0', minute = '0', second = '0', meridiem } = fields;
+  const shortYear = FIRST_SHORT_YEAR + ((Number(year) + 100 - (FIRST_SHORT_YEAR % 100)) % 100);
+  const monthNumber = Number(month) || monthNames.indexOf(month.slice(0, 3)) + 1;
+  const half = meridiem === 'p' && Number(hour) < 12 ? 12 : meridiem === 'a' && Number(hour) === 12 ? -12 : 0;
+  const [m, d, ...clock] = [monthNumber, day, Number(hour) + half, minute, second].map((part) =>
+    padded(BigInt(part), 2),
+  );
+  const iso = `${year.length === 2 ? shortYear : year}-${m}-${d}T${clock.join(':')}.000Z`;
   const date = new Date(iso);
   // JavaScript reads 30 February as a day in March.
   if (Number.isNaN(date.getTime()) || date.toISOString() !== iso) return undefined;
-  const offset = BigInt(zone[0] ?? 0) * HOUR + BigInt(zone[1] ?? 0) * MINUTE;
-  const ticks = ticksFromMillis(date.getTime()) + fractionTicks(fraction) + (sign === '-' ? offset : -offset);
+  const offset = BigInt(fields.zoneHour ?? 0) * HOUR + BigInt(fields.zoneMinute ?? 0) * MINUTE;
+  const ticks =
+    ticksFromMillis(date.getTime()) + fractionTicks(fields.fraction) + (fields.sign === '-' ? offset : -offset);
   return ticks >= 0n && ticks <= LAST_TICK ? ticks : undefined;
 }
 
 export function parseTimespan(text: string): bigint | undefined {
-  const clock = clockTime.exec(text);
-  if (clock) {
-    const parts = clock[3] === undefined ? clock.slice(7) : clock.slice(1, 7);
-    const [sign, days = 0, hours = 0, minutes = 0, seconds = 0, fraction] = parts;
-    const whole = BigInt(days) * DAY + BigInt(hours) * HOUR + BigInt(minutes) * MINUTE + BigInt(seconds) * SECOND;
+  const {
+    sign,
+    day = 0,
+    hour,
+    minute = 0,
+    second = 0,
+    fraction,
+    count,
+    unit = '',
+  } = readFields(timespanLayout, text) ?? {};
+  if (hour) {
+    const whole = BigInt(day) * DAY + BigInt(hour) * HOUR + BigInt(minute) * MINUTE + BigInt(second) * SECOND;
     return (sign ? -1n : 1n) * (whole + fractionTicks(fraction));
   }
-  const [, count, unit = ''] = /^([+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?) *([a-z]*)$/.exec(text) ?? [];
-  const size = timespanUnits.find(([pattern]) => new RegExp(`^(?:${pattern})$`).test(unit))?.[1];
-  const ticks = Number(count) * (size ?? NaN);
-  if (!Number.isFinite(ticks)) return undefined;
-  return /^\d+$/.test(count ?? '') && Number.isInteger(size)
-    ? BigInt(count ?? 0) * BigInt(size ?? 0)
-    : BigInt(Math.round(ticks));
+  const size = timespanUnits.find(([pattern]) => new RegExp(`^(?:${pattern})$`).test(unit))?.[1] ?? NaN;
+  const ticks = Number(count) * size;
+  if (!count || !Number.isFinite(ticks)) return undefined;
+  return /^[+-]?\d+$/.test(count) && size >= 1 ? BigInt(count) * BigInt(size) : BigInt(Math.floor(ticks + 0.5));
 }
 
 /** With all seven decimals, as `tostring` gives it. */

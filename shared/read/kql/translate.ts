@@ -5,6 +5,7 @@ import type { TimeRange } from '../../base/timestamp.js';
 import type { SqlValue } from '../../duckdb/statement.js';
 import { first, translateCall, translateScalar } from './expressions.js';
 import { invalid, KqlError, located, unsupported } from './faults.js';
+import { namesIn } from './names.js';
 import { translateOperator } from './operators/index.js';
 import { parameterValue } from './parameters.js';
 import type { Result, Scope, Site } from './scope.js';
@@ -27,6 +28,8 @@ export interface Environment {
   readonly params: Readonly<Record<string, SqlValue>>;
 }
 
+type Translation = Environment & { readonly mentioned: ReadonlySet<string> };
+
 /** A `let` is translated when it is first used, in the scope where it was written. */
 type Binding =
   | { readonly kind: 'value'; readonly value: Value }
@@ -44,16 +47,16 @@ type Call = Pick<ExpressionOf<'call'>, 'name' | 'args'>;
 const tabularCalls = new Set(['materialize', 'totable', 'table']);
 
 export function translateQuery(query: Block, environment: Environment): Relation {
-  return new Names(environment, new Map()).within(query).table(query.result);
+  return new Names({ ...environment, mentioned: new Set(namesIn(query)) }, new Map()).within(query).table(query.result);
 }
 
 class Names implements Scope {
   readonly compilation: Compilation;
   readonly now: bigint;
-  readonly #environment: Environment;
+  readonly #environment: Translation;
   readonly #bindings: Map<string, Binding>;
 
-  constructor(environment: Environment, bindings: Map<string, Binding>) {
+  constructor(environment: Translation, bindings: Map<string, Binding>) {
     this.compilation = environment.compilation;
     this.now = environment.now;
     this.#environment = environment;
@@ -275,9 +278,10 @@ class Names implements Scope {
   }
 
   #scan(table: KqlTable, app?: string): Relation {
-    const { range, app: requested } = this.#environment;
+    const { range, app: requested, mentioned } = this.#environment;
+    const columns = [...table.columns, ...table.hidden.filter(({ name }) => mentioned.has(name))];
     // As in the portal, `app()` reaches past the app that the request names.
-    return scan(this.compilation, table, { range, app: app ?? requested });
+    return scan(this.compilation, { ...table, columns }, { range, app: app ?? requested });
   }
 }
 

@@ -58,6 +58,7 @@ function expressionOf({ name, type, form, reads: [source] }: KqlColumn, table: K
     return `case(isnull(${stored}), "", ${cases.join(', ')}, ">=5min")`;
   }
   if (form === 'flag') return `case(isnull(${stored}), "", ${stored}, "True", "False")`;
+  if (form === 'bit') return `case(isnull(${stored}), "", ${stored}, "1", "0")`;
   if (type === 'dynamic' && !mapColumns[source]) return `parse_json(${stored})`;
   return type === 'int' ? `toint(${stored})` : stored;
 }

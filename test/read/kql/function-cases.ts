@@ -46,7 +46,26 @@ export const scalarCases = {
       ['00ff', 'ffffffff', 'real', 'dictionary', 36],
     ],
   ],
+  'times in arrays': [
+    ['array_sort_asc(pack_array("1", 2d, 10d, -5h))', [['-05:00:00', '2.00:00:00', '10.00:00:00', '1']]],
+    ['array_sort_asc(pack_array(dynamic([1]), "a", "1", T, 2))', [[2, '2024-02-29T15:04:05.1234567Z', '1', 'a', [1]]]],
+    ['series_subtract(pack_array(2d, 1tick, "x"), pack_array(47h, -1s, 1))', [[36e9, 10_000_001, null]]],
+    ['series_subtract(pack_array(datetime(2026-01-02)), pack_array(datetime(2026-01-01)))', [[864e9]]],
+    ['totimespan(pack_array(2d)[0] - pack_array(5h)[0])', ['1.19:00:00']],
+  ],
+  'regular expressions': [
+    [
+      String.raw`"a cat" matches regex @"\<cat\>", "<cats>" matches regex @"\<cat\>", extract(@"\b{start}(b\w*|c+)\b{end}", 1, "abc bd")`,
+      [true, false, 'bd'],
+    ],
+    [
+      String.raw`"a b" matches regex "(?x) a \\s b # (why\n $", "a b" matches regex @"(?x: a ) b", "A b" matches regex @"(?ix) a(?-x) b", " " matches regex @"(?x)[a b]"`,
+      [true, true, true, false],
+    ],
+    [String.raw`extract(@"(?-u:\w+)", 0, "né"), "é😀" matches regex @"(?u)\u{e9}\U0001F600"`, ['n', true]],
+  ],
   text: [
+    ['hash_sha256(""), hash_sha1(""), hash_md5("")', ['', '', '']],
     [
       'strcat("a", 1, int(null), 1h), strcat_delim("-", 1, "b"), strcat_array(dynamic([1, "a"]), "+"), array_strcat(split("a b", " "), "")',
       ['a101:00:00', '1-b', '1+a', 'ab'],
@@ -77,7 +96,7 @@ export const scalarCases = {
       [[97, 233], [97], 'aé', 'b'],
     ],
     [
-      'hash_md5("")  startswith "d41d8c", hash_sha1("") startswith "da39a3", hash_sha256("") startswith "e3b0c4"',
+      'hash_md5("abc") startswith "900150", hash_sha1("abc") startswith "a9993e", hash_sha256("abc") startswith "ba7816"',
       [true, true, true],
     ],
     [

@@ -159,6 +159,11 @@ const cases = {
     ['to typeof does not parse', 'print a = dynamic([1, "2"]) | mv-expand a to typeof(long)', [[1], [null]]],
     ['the older spelling stops at 128', 'print a = range(1, 200, 1) | mvexpand a | count', [[128]]],
     [
+      'a bool is cast to no number',
+      'print d = dynamic([true, 2]) | mv-expand n = d to typeof(long), b = d to typeof(bool) | take 1 | project n, b',
+      [[null, true]],
+    ],
+    [
       'mv-apply runs for each row',
       'datatable(n: long, d: dynamic) [1, dynamic([1, 5, 3]), 2, dynamic([9])] | mv-apply d to typeof(long) on (top 2 by d | summarize s = sum(d * n))',
       [
@@ -173,6 +178,19 @@ const cases = {
     ],
   ],
   parsing: [
+    [
+      'a simple pattern reaches the end of the text',
+      'datatable(s: string) ["(a (b))", "(a) b"] | parse s with "(" v ")" | parse s with "(" w ")" * | project v, w',
+      [
+        ['a (b)', 'a (b'],
+        ['', 'a'],
+      ],
+    ],
+    [
+      'a typed last column takes all that is left',
+      'datatable(s: string) ["n=1.5", "n=27x", "n=3"] | parse-where s with "n=" n: long | project n',
+      [[3]],
+    ],
     [
       'a row gets all of its columns or none',
       'datatable(s: string) ["a=1;b=x y", "a=no;b=z", "other"] | parse s with "a=" a: long ";b=" b | project a, b',
@@ -310,6 +328,10 @@ describe.each(Object.entries(cases))('%s', (_, group) => {
   test.each(group)('%s', async (_, query, expected) => {
     expect(await kql.rows(query)).toEqual(expected);
   });
+});
+
+test.each([String.raw`\<.*`, String.raw`\s\>`, '(?R)a'])('the pattern %s is not supported', async (pattern) => {
+  await expect(kql.run(`print "a" matches regex @"${pattern}"`)).rejects.toMatchObject({ code: 'kql_not_supported' });
 });
 
 test('columns get the names and types that Kusto gives them', async () => {

@@ -3,6 +3,7 @@ import { nameOf } from '../names.js';
 import { bool } from '../sql/compare.js';
 import { commonType, convert } from '../sql/convert.js';
 import { arrayOf, distinctInOrder, dynamic, elementsOf } from '../sql/dynamic.js';
+import { ticksOfJson } from '../sql/read-times.js';
 import { inForm, isNumber, isReal, isTime, literal, long, type Value, value, withName } from '../sql/values.js';
 import { HOUR } from '../ticks.js';
 import { aliases, type Functions, known, NULL, type ScalarFunction } from './define.js';
@@ -47,15 +48,21 @@ const moved =
     return arrayOf(overElements(array, `list_transform(a, lambda e, i: ${element})`));
   };
 
+/** Of the element `e`. Numbers and times come first, then strings, and then all else. */
+const sortKey = `CASE WHEN e IS NOT NULL THEN {${[
+  `'number': CASE WHEN json_type(e) = 'VARCHAR' THEN ${ticksOfJson('e')} ELSE TRY_CAST(e AS DOUBLE) END`,
+  `'other': json_type(e) <> 'VARCHAR'`,
+  `'text': e ->> '$'`,
+].join(', ')}} END`;
+
 const sorted =
   (direction: 'ASC' | 'DESC'): ScalarFunction =>
   (args, call) => {
     const last = args.at(-1) ?? NULL;
     const arrays = last.type === 'bool' ? args.slice(0, -1) : args;
     const nulls = last.type !== 'bool' || known(last, call, 'last argument') ? 'NULLS LAST' : 'NULLS FIRST';
-    const key = `CASE WHEN e IS NOT NULL THEN {'number': CASE WHEN json_type(e) <> 'VARCHAR' THEN TRY_CAST(e AS DOUBLE) END, 'text': e ->> '$'} END`;
     const [keys = NULL] = arrays;
-    const order = `list_grade_up(list_transform(${elementsOf(keys)}, lambda e: ${key}), '${direction}', '${nulls}')`;
+    const order = `list_grade_up(list_transform(${elementsOf(keys)}, lambda e: ${sortKey}), '${direction}', '${nulls}')`;
     const results = arrays.map((array) =>
       arrayOf(overElements(array, `CASE WHEN len(a) = len(${elementsOf(keys)}) THEN list_select(a, ${order}) END`)),
     );

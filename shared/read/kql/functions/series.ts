@@ -2,11 +2,14 @@
 import { nameOf } from '../names.js';
 import type { Result } from '../scope.js';
 import { convert } from '../sql/convert.js';
-import { arrayOf, packed } from '../sql/dynamic.js';
+import { arrayOf, elementsOf, packed } from '../sql/dynamic.js';
+import { ticksOfJson } from '../sql/read-times.js';
 import { literal, text, type Value, value, withName } from '../sql/values.js';
 import { type Call, type Functions, known, NULL, type ScalarFunction } from './define.js';
 
-const numbersOf = (series: Value): string => `TRY_CAST(${convert(series, 'dynamic').sql} AS DOUBLE[])`;
+/** A time counts as its ticks. */
+const numbersOf = (series: Value): string =>
+  `list_transform(${elementsOf(convert(series, 'dynamic'))}, lambda j: coalesce(TRY_CAST(j AS DOUBLE), ${ticksOfJson('j')}))`;
 const real = (number: Value): string => convert(number, 'real').sql;
 const seriesOf = (listSql: string): Value =>
   arrayOf(`list_transform(${listSql}, lambda n: ${convert(value('real', 'n'), 'dynamic').sql})`);

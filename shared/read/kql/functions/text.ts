@@ -24,6 +24,9 @@ function ownHash(args: readonly Value[], { name, row }: Call): Value {
   return value('long', `(hash(${args.map(({ sql }) => sql).join(', ')}) >> 1)::BIGINT`);
 }
 
+/** In Kusto the digest of an empty string is empty. */
+const digest = (name: string): ScalarFunction => typed('string', 'string', (text) => `${name}(nullif(${text}, ''))`);
+
 export const textFunctions: Functions = {
   strcat: (args) => value('string', `concat(${args.map((arg) => convert(arg, 'string').sql).join(', ')})`),
   strcat_delim: typed('string', 'string', (...parts) => `concat_ws(${parts.join(', ')})`),
@@ -117,7 +120,7 @@ export const textFunctions: Functions = {
       `CASE WHEN regexp_full_match(${text}, '\\d{1,8}(\\.\\d{1,8}){0,3}') THEN array_to_string(${parts}, '.') END`,
     );
   },
-  hash_md5: typed('string', 'string', (text) => `md5(${text})`),
-  hash_sha1: typed('string', 'string', (text) => `sha1(${text})`),
-  hash_sha256: typed('string', 'string', (text) => `sha256(${text})`),
+  hash_md5: digest('md5'),
+  hash_sha1: digest('sha1'),
+  hash_sha256: digest('sha256'),
 };

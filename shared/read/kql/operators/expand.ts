@@ -30,13 +30,14 @@ function listOf(subject: Value, pairsAsArrays: boolean): string {
   return `coalesce(${elementsOf(subject)}, ${members}, [${subject.sql}])`;
 }
 
-/** `to typeof` casts, and does not parse: the text "1" is no number. */
+/** `to typeof` casts, and does not parse: neither the text "1" nor `true` is a number. */
 function cast(element: Value, type: KqlType): Value {
   const converted = convert(element, type);
   if (!isNumber(type) && type !== 'bool') return converted;
+  const refused = type === 'bool' ? `'VARCHAR'` : `'VARCHAR', 'BOOLEAN'`;
   return inForm(element, 'text')
     ? convert({ ...element, literal: null }, type)
-    : value(type, `CASE WHEN json_type(${element.sql}) <> 'VARCHAR' THEN ${converted.sql} END`);
+    : value(type, `CASE WHEN json_type(${element.sql}) NOT IN (${refused}) THEN ${converted.sql} END`);
 }
 
 /** Several arrays are expanded side by side, the shorter padded with null. */

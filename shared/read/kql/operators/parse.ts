@@ -34,6 +34,7 @@ function typedFrom(text: Value, type: KqlType): Value {
 
 function patternOf({ parts, options }: OperatorOf<'parse' | 'parse-where'>, scope: Scope): string {
   const isRegex = options.kind === 'regex';
+  const isAnchored = !isRegex && options.kind !== 'relaxed';
   const flags = options.flags ?? '';
   if (/[^imsU]/.test(flags)) throw unsupported(`The flags "${flags}"`);
   const piece = (part: ParsePart, next: ParsePart | undefined): string => {
@@ -43,13 +44,13 @@ function patternOf({ parts, options }: OperatorOf<'parse' | 'parse-where'>, scop
       return isRegex ? `(?:${translateRegex(written, false).source})` : escapeRegex(written);
     }
     const shape = shapes[part.type];
-    const isBounded = next?.kind === 'text' && !(isRegex && /int|long|real/.test(part.type));
+    const isBounded = next ? next.kind === 'text' && !(isRegex && /int|long|real/.test(part.type)) : isAnchored;
     if (shape && !isBounded) return options.kind === 'relaxed' ? `((?:${shape})?)` : `(\\s*(?:${shape}))`;
     return isRegex || next?.kind !== 'text' ? '(.*)' : '(.*?)';
   };
   const pieces = parts.map((part, index) => piece(part, parts[index + 1]));
   if (isRegex) return (flags && `(?${flags})`) + pieces.join('');
-  return `(?s)^${pieces.join('')}`;
+  return `(?s)^${pieces.join('')}${isAnchored ? '$' : ''}`;
 }
 
 /** Unless the kind is `relaxed`, a row gets all of its columns or none. */

@@ -6,7 +6,7 @@ import { isConstant } from '../sql/compilation.js';
 import { convert } from '../sql/convert.js';
 import { bothTimes, orderBy, type Relation, type SortKey, step } from '../sql/relation.js';
 import { Row } from '../sql/row.js';
-import { inForm, mayBeNan, textSql, type Value, value } from '../sql/values.js';
+import { flagForms, inForm, mayBeNan, textSql, type Value, value } from '../sql/values.js';
 import type { Expression, Ordered } from '../tree.js';
 import { project } from './columns.js';
 
@@ -30,7 +30,7 @@ export function sortKeys(row: Row, key: Value, { direction, nulls }: Omit<Ordere
   if (key.type === 'dynamic') throw invalid('A dynamic value cannot be sorted. Convert it first, as with tostring()');
   const descending = direction !== 'asc';
   const nullsFirst = nulls ? nulls === 'first' : !descending;
-  const { id } = row.column('key', inForm(key, 'nullable', 'flag') ? value(key.type, key.sql) : key);
+  const { id } = row.column('key', inForm(key, 'nullable', ...flagForms) ? value(key.type, key.sql) : key);
   const own = { id, descending, nullsFirst };
   if (!mayBeNan(key)) return [own];
   return [{ id: row.column('isnan', bool(`isnan(${id})`)).id, descending: nullsFirst, nullsFirst }, own];

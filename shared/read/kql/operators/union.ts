@@ -14,7 +14,7 @@ import {
   timesOf,
 } from '../sql/relation.js';
 import { Row } from '../sql/row.js';
-import { literal, long, text } from '../sql/values.js';
+import { flagForms, literal, long, text } from '../sql/values.js';
 import type { Expression, OperatorOf } from '../tree.js';
 
 export interface UnionOptions {
@@ -53,7 +53,8 @@ export function unite(
       const own = all.filter((column) => column.type === type);
       if (isInner && own.length < legs.length) continue;
       const forms = new Set(own.map((column) => column.form));
-      const form = forms.size === 1 ? own[0]?.form : undefined;
+      const areFlags = [...forms].every((each) => each && flagForms.includes(each));
+      const form = forms.size === 1 ? own[0]?.form : areFlags ? 'flagText' : undefined;
       const shown = freeName(types.length > 1 ? `${name}_${type}` : name, (each) => taken.has(each));
       taken.add(shown);
       members.set({ name: shown, type, form, id: compilation.newId(name) }, own);
@@ -82,8 +83,8 @@ export function unite(
 }
 
 function cellSql(column: Column, source: Column | undefined): string {
-  if (column.form) return source?.id ?? 'NULL';
-  return source ? read(source).sql : literal(column.type, null).sql;
+  if (!source) return column.form ? 'NULL' : literal(column.type, null).sql;
+  return source.form === column.form ? source.id : read(source).sql;
 }
 
 export function union({ tables, options }: OperatorOf<'union'>, input: Relation | undefined, scope: Scope): Relation {

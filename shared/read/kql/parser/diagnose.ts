@@ -69,7 +69,9 @@ function tablesNamed(tokens: readonly Token[], dialect: Dialect): KqlTable[] {
 
 function symbolOf(table: KqlTable): object {
   const columns = (): object[] =>
-    table.columns.map(({ name, type }) => new Symbols.ColumnSymbol(name, Symbols.ScalarTypes.GetSymbol(type)));
+    [...table.columns, ...table.hidden].map(
+      ({ name, type }) => new Symbols.ColumnSymbol(name, Symbols.ScalarTypes.GetSymbol(type)),
+    );
   const symbol = symbols.get(table) ?? new Symbols.TableSymbol.$ctor4(table.name, columns());
   symbols.set(table, symbol);
   return symbol;

@@ -1,6 +1,7 @@
 import { invalid } from '../faults.js';
 import type { KqlType } from '../tree.js';
 import { commonType, convert } from './convert.js';
+import { ticksOfJson } from './read-times.js';
 import { isInteger, isNumber, isReal, isTime, literal, type Value, value } from './values.js';
 
 export type ArithmeticOperator = '+' | '-' | '*' | '/' | '%';
@@ -72,7 +73,10 @@ function typedBeside(operand: Value, other: Value, operator: ArithmeticOperator)
   if (isTime(other.type) && '+-'.includes(operator)) {
     throw invalid('Convert the dynamic value with todatetime() or totimespan() first');
   }
-  return convert(operand, isInteger(other.type) ? 'long' : 'real');
+  const number = convert(operand, isInteger(other.type) ? 'long' : 'real');
+  // Two elements of an array may be times, which count as their ticks here as they do in a series.
+  const mayBeTime = other.type === 'dynamic' && !operand.held;
+  return mayBeTime ? value('real', `coalesce(${number.sql}, ${ticksOfJson(operand.sql)})`) : number;
 }
 
 function wholeArithmetic(operator: ArithmeticOperator, type: KqlType, a: Value, b: Value): Value {

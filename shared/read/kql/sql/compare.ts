@@ -2,7 +2,18 @@
 import { invalid } from '../faults.js';
 import { convert } from './convert.js';
 import { bothTimes, eitherTimes } from './relation.js';
-import { type Bound, inForm, isNumber, isReal, isTime, literal, mayBeNan, type Value, value } from './values.js';
+import {
+  type Bound,
+  inForm,
+  isFlag,
+  isNumber,
+  isReal,
+  isTime,
+  literal,
+  mayBeNan,
+  type Value,
+  value,
+} from './values.js';
 
 export const bool = (sql: string, filter?: string): Value => ({ type: 'bool', sql, filter });
 
@@ -12,7 +23,7 @@ export function not(condition: Value): Value {
 }
 
 export function asCondition(given: Value): Value {
-  if (given.type === 'bool' || given.type === 'dynamic' || inForm(given, 'flag')) return convert(given, 'bool');
+  if (given.type === 'bool' || given.type === 'dynamic' || isFlag(given)) return convert(given, 'bool');
   throw invalid(`A condition must be a bool, not a ${given.type}`);
 }
 
@@ -34,13 +45,15 @@ export function logical(operator: 'and' | 'or', given: readonly Value[]): Value 
   };
 }
 
+export const spellsBool = (given: Value): boolean => /^(true|false)$/i.test(String(given.literal));
+
 /** Two values in one type, as Kusto compares them. */
 export function comparable(left: Value, right: Value): [Value, Value] {
   const both = (type: Value['type']): [Value, Value] => [convert(left, type), convert(right, type)];
   const types = [left.type, right.type];
-  const isFlag = [left, right].some((side) => inForm(side, 'flag'));
-  const namesFlag = [left, right].some((side) => isNumber(side.type) || /^(true|false)$/i.test(String(side.literal)));
-  if (types.includes('bool') || (isFlag && namesFlag)) return both('bool');
+  const hasFlag = [left, right].some(isFlag);
+  const namesFlag = [left, right].some((side) => isNumber(side.type) || spellsBool(side));
+  if (types.includes('bool') || (hasFlag && namesFlag)) return both('bool');
   if (left.type === right.type) return both(left.type === 'dynamic' ? 'string' : left.type);
   if (types.every(isNumber)) return both(types.some(isReal) ? 'real' : 'long');
   // Zero is the one number that means the same in every unit of time.
@@ -51,7 +64,7 @@ export function comparable(left: Value, right: Value): [Value, Value] {
   if (typed && isTime(typed)) {
     const pair = both(typed);
     const written = [left, right].find((side) => side.type === 'string' && side.literal !== undefined);
-    if (written && pair[types.indexOf('string')]?.literal === undefined) {
+    if (written && typeof pair[types.indexOf('string')]?.literal !== 'bigint') {
       throw invalid(`${JSON.stringify(String(written.literal).slice(0, 100))} is not a valid ${typed}`);
     }
     return pair;

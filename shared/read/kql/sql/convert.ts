@@ -1,8 +1,9 @@
 /** Conversions between types, with Kusto's results: what cannot be converted is null, and reals are truncated. */
 import { invalid } from '../faults.js';
-import { jsonOf, parseScalar } from '../scalars.js';
-import { DAY, HOUR, LAST_TICK, MINUTE, SECOND, timespanUnits } from '../ticks.js';
+import { jsonOf, parseTime } from '../scalars.js';
+import { DAY, HOUR, LAST_TICK, MINUTE, SECOND } from '../ticks.js';
 import type { KqlType } from '../tree.js';
+import { datetimeFromText, timespanFromText } from './read-times.js';
 import {
   heldAs,
   inForm,
@@ -13,18 +14,11 @@ import {
   literal,
   mayBeNan,
   sqlTypes,
-  ticksOfTimestamp,
   timestampOfTicks,
   type Value,
   value,
   withName,
 } from './values.js';
-
-const otherDateFormats = ['%m/%d/%Y', '%m-%d-%Y', '%a, %d %b %y', '%a, %d %b %Y', '%d %b %y', '%d %b %Y']
-  .concat('%A, %d-%b-%y', '%d-%b-%y', '%d-%b-%Y', '%b %d, %Y')
-  .flatMap((date) => ['', ' %H:%M', ' %H:%M:%S'].map((clock) => `'${date}${clock}'`))
-  .concat(`'%m/%d/%Y %I:%M:%S %p'`, `'%m/%d/%Y %I:%M %p'`, `'%m/%d/%Y %H:%M:%S.%f'`, `'%m/%d/%Y %H:%M:%S %z'`)
-  .concat(`'%m/%d/%Y %I:%M:%S %p %z'`, `'%Y%m%d'`, `'%Y-%m'`, `'%Y'`);
 
 export function convert(from: Value, type: KqlType): Value {
   if (from.type === type) return from;
@@ -34,7 +28,7 @@ export function convert(from: Value, type: KqlType): Value {
   if (type === 'dynamic') return toDynamic(from);
   if (from.type === 'dynamic') return fromDynamic(from, type);
   if (from.type === 'string') {
-    const flag = inForm(from, 'flag');
+    const flag = inForm(from, 'flag', 'bit');
     return value(type, flag && type === 'bool' ? flag : fromText(inForm(from, 'nullable') ?? from.sql, type));
   }
   if (from.type === 'guid' || type === 'guid') return literal(type, null);
@@ -73,8 +67,7 @@ function convertLiteral({ type: from, literal: known }: Value, type: KqlType): V
   if (isInteger(from) && (type === 'long' || type === 'string')) {
     return literal(type, type === 'long' ? known : String(known));
   }
-  const isPlainText = from === 'string' && /^\d[^()]*$/.test(String(known));
-  const parsed = isPlainText && isTime(type) ? parseScalar(type, String(known)) : undefined;
+  const parsed = from === 'string' && isTime(type) ? parseTime(type, String(known)) : undefined;
   return parsed === undefined ? undefined : literal(type, parsed);
 }
 
@@ -134,33 +127,10 @@ function fromText(sql: string, type: KqlType): string {
     case 'guid':
       return `TRY_CAST(${sql} AS UUID)::VARCHAR`;
     case 'datetime':
-      return withName('s', `trim(${sql})`, datetimeFromText());
+      return datetimeFromText(sql);
     case 'timespan':
-      return withName('s', `trim(${sql})`, timespanFromText());
+      return timespanFromText(sql);
     default:
       return `CASE WHEN NOT contains(${sql}, '_') THEN TRY_CAST(${sql} AS DOUBLE) END`;
   }
-}
-
-function datetimeFromText(): string {
-  const withSeconds = `regexp_replace(s, '([T ]\\d\\d:\\d\\d)(Z| ?[+-]| GMT)', '\\1:00\\2')`;
-  const lastDigit = `coalesce(TRY_CAST(regexp_extract(s, ':\\d\\d\\.\\d{6}(\\d)', 1) AS BIGINT), 0)`;
-  const iso = `${ticksOfTimestamp(`TRY_CAST(${withSeconds} AS TIMESTAMPTZ)`)} + ${lastDigit}`;
-  const other = `try_strptime(regexp_replace(s, ' (GMT|UTC)$', ''), [${otherDateFormats.join(', ')}])`;
-  const isWritten = `regexp_matches(s, '\\d') AND NOT regexp_matches(s, '^\\d{1,3}$')`;
-  return `CASE WHEN regexp_matches(s, '^\\d{4}[-/]\\d+[-/]') THEN ${iso} WHEN ${isWritten} THEN ${ticksOfTimestamp(other)} END`;
-}
-
-function timespanFromText(): string {
-  const clock = `'^(-?)(?:(\\d{1,7})\\.)?(\\d{1,2}):(\\d{1,2})(?::(\\d{1,2})(?:\\.(\\d{1,7})\\d*)?)?$'`;
-  const part = (group: number, unit: bigint): string =>
-    `('0' || regexp_extract(s, ${clock}, ${group}))::BIGINT * ${unit}`;
-  const whole = [DAY, HOUR, MINUTE, SECOND].map((unit, index) => part(index + 2, unit)).join(' + ');
-  const size = `${whole} + (regexp_extract(s, ${clock}, 6) || '0000000')[1:7]::BIGINT`;
-  const units = timespanUnits.map(
-    ([names, ticks]) => `WHEN regexp_full_match(s, '-?[\\d.]+ *(${names})') THEN ${ticks}::DOUBLE`,
-  );
-  const counted = `TRY_CAST(regexp_extract(s, '^-?[\\d.]+') AS DOUBLE) * CASE ${units.join(' ')} END`;
-  const signed = `CASE WHEN s[1] = '-' THEN -1 ELSE 1 END * (${size})`;
-  return `CASE WHEN regexp_matches(s, ${clock}) THEN ${signed} ELSE TRY_CAST(${counted} AS BIGINT) END`;
 }

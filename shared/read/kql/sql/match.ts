@@ -1,10 +1,10 @@
 /** The operators that match text, and those that look in a list. */
-import { bool, comparable, equals, logical, not } from './compare.js';
+import { bool, comparable, equals, logical, not, spellsBool } from './compare.js';
 import type { Compilation } from './compilation.js';
 import { convert } from './convert.js';
 import { elementsOf, knownElements } from './dynamic.js';
 import { escapeRegex } from './regex.js';
-import { inForm, literal, sqlTypes, textSql, type Value, value } from './values.js';
+import { inForm, isFlag, literal, sqlTypes, textSql, type Value, value } from './values.js';
 
 /** A term is a run of letters and digits. An underscore ends one, so `\b` would be wrong. */
 const TERM = '[\\pL\\pN]';
@@ -29,9 +29,14 @@ export const textMatchers: Readonly<Record<string, Matcher>> = {
   hassuffix: byTerm({ start: false, end: true }),
 };
 
+/** A `success` that shows as a digit is also found by the words `true` and `false`. */
+function searchedText(subject: Value, needles: readonly Value[]): Value {
+  return convert(isFlag(subject) && needles.some(spellsBool) ? convert(subject, 'bool') : subject, 'string');
+}
+
 /** Undefined when the operator is none of these. */
 export function matchText(operator: string, left: Value, right: Value): Value | undefined {
-  const [subject, needle] = [convert(left, 'string'), convert(right, 'string')];
+  const [subject, needle] = [searchedText(left, [right]), convert(right, 'string')];
   if (operator === '=~' || operator === '!~') {
     return bool(`(lower(${subject.sql}) ${operator === '=~' ? '=' : '<>'} lower(${needle.sql}))`);
   }
@@ -66,17 +71,19 @@ export function matchList(compilation: Compilation, operator: string, left: Valu
   if (operator !== 'has_any') return logical('or', [...among(compilation, left, known, operator === 'in~'), ...others]);
   const terms = known.map((item) => String(compilation.known(convert(item, 'string'))));
   const pattern = compilation.literal('string', termsPattern(terms, WHOLE, false));
-  return logical('or', [bool(`regexp_matches(${convert(left, 'string').sql}, ${pattern.sql})`), ...others]);
+  return logical('or', [bool(`regexp_matches(${searchedText(left, known).sql}, ${pattern.sql})`), ...others]);
 }
 
 /** One IN for each type that the items are compared in. */
 function among(compilation: Compilation, left: Value, items: readonly Value[], ignoresCase: boolean): Value[] {
   const lists = new Map<string, { subject: Value; members: Value[] }>();
   for (const item of items) {
-    const [subject, member] = ignoresCase ? [convert(left, 'string'), convert(item, 'string')] : comparable(left, item);
-    const list = lists.get(subject.type) ?? { subject, members: [] };
+    const [subject, member] = ignoresCase
+      ? [searchedText(left, [item]), convert(item, 'string')]
+      : comparable(left, item);
+    const list = lists.get(subject.sql) ?? { subject, members: [] };
     list.members.push(member);
-    lists.set(subject.type, list);
+    lists.set(subject.sql, list);
   }
   const folded = (sql: string): string => (ignoresCase ? `lower(${sql})` : sql);
   return [...lists.values()].map(({ subject, members }) => {

@@ -1,6 +1,7 @@
 /** Kusto's regular expressions, for DuckDB's RE2. */
 
 import { unsupported } from '../faults.js';
+import { wordEdge } from './word-edges.js';
 
 const WORD = '\\pL\\pM\\p{Nd}\\p{Pc}';
 const SPACE = '\\s\\v\\x{85}\\p{Z}';
@@ -22,26 +23,65 @@ export interface Regex {
   readonly names: readonly string[];
 }
 
+/** The flags that RE2 lacks, as they stand within one group. */
+interface Modes {
+  /** `x`: spaces and comments mean nothing. */
+  readonly isVerbose: boolean;
+  /** `u`: the classes know Unicode. */
+  readonly isUnicode: boolean;
+}
+
+const tokens = [
+  String.raw`\\[uU]\{[\da-fA-F]+\}|\\u[\da-fA-F]{4}|\\U[\da-fA-F]{8}|\\b\{(?:start|end)(?:-half)?\}|\\.`,
+  String.raw`\[:\^?\w+:\]|\[\^?\]?|(?:&&|~~|--)(?!\])`,
+  String.raw`\(\?P?<[\w.]+>|\(\?[a-zA-Z-]*[:)]|.`,
+].join('|');
+
 /** With `capturing` off, the pattern's groups only group, so it can stand inside a larger pattern. */
 export function translateRegex(pattern: string, capturing = true): Regex {
   const names: string[] = [];
-  let inBrackets = false;
-  const pieces = /\\u[\da-fA-F]{4}|\\.|\[:\^?\w+:\]|\[\^?\]?|\]|\(\?P?<\w+>|\((?!\?)|(?:&&|~~|--)(?!\])/gs;
-  const source = pattern.replace(pieces, (piece) => {
-    if (/^\\u./.test(piece)) return `\\x{${piece.slice(2)}}`;
-    if (piece.startsWith('\\')) return classes[piece]?.[inBrackets ? 1 : 0] ?? piece;
-    if (piece.startsWith('[:')) return piece;
-    if (/^[&~-]/.test(piece)) {
-      // RE2 would take these for ordinary members of the class.
-      if (inBrackets) throw unsupported(`The operator ${piece} in a regular expression's brackets`);
-      return piece;
+  const outerModes: Modes[] = [];
+  let modes: Modes = { isVerbose: false, isUnicode: true };
+  let [inBrackets, inComment] = [false, false];
+
+  function translateEscape(piece: string, at: number): string {
+    if (/^\\[uU]./.test(piece)) return `\\x{${piece.slice(2).replace(/[{}]/g, '')}}`;
+    if (!inBrackets && /^\\([<>]|b\{)/.test(piece)) {
+      const [before, after] = [pattern.slice(0, at), pattern.slice(at + piece.length)];
+      return modes.isVerbose ? wordEdge(piece, before.trimEnd(), after.trimStart()) : wordEdge(piece, before, after);
     }
-    if (piece.startsWith('(')) {
-      if (inBrackets) return piece;
-      names.push(/<(\w+)>/.exec(piece)?.[1] ?? '');
+    return (modes.isUnicode && classes[piece]?.[inBrackets ? 1 : 0]) || piece;
+  }
+
+  function translateGroup(piece: string): string {
+    const [, on, off = '', end] = /^\(\?([a-zA-Z]*)(?:-([a-zA-Z]*))?([:)])$/.exec(piece) ?? [];
+    if (end !== ')') outerModes.push(modes);
+    if (on === undefined) {
+      names.push(/<(.+)>/.exec(piece)?.[1] ?? '');
       return capturing ? '(' : '(?:';
     }
-    inBrackets = inBrackets ? !piece.endsWith(']') : piece !== ']';
+    if (on.includes('R')) throw unsupported('The flag R of a regular expression');
+    const isSet = (flag: string, before: boolean): boolean => !off.includes(flag) && (before || on.includes(flag));
+    modes = { isVerbose: isSet('x', modes.isVerbose), isUnicode: isSet('u', modes.isUnicode) };
+    const flags = `${on}-${off}`.replace(/[xuR]/g, '').replace(/-$/, '');
+    return flags === '' && end === ')' ? '' : `(?${flags}${end}`;
+  }
+
+  const source = pattern.replace(new RegExp(tokens, 'gs'), (piece, at: number) => {
+    if (modes.isVerbose && (inComment || /^[#\s]$/.test(piece))) {
+      inComment = piece === '#' || (inComment && !piece.endsWith('\n'));
+      return '';
+    }
+    if (piece.startsWith('\\')) return translateEscape(piece, at);
+    if (inBrackets) {
+      // RE2 would take these for ordinary members of the class.
+      if (/^(&&|~~|--)$/.test(piece)) throw unsupported(`The operator ${piece} in a regular expression's brackets`);
+      inBrackets = piece.startsWith('[:') || !piece.endsWith(']');
+      return piece;
+    }
+    if (piece.startsWith('(')) return translateGroup(piece);
+    if (piece === ')') modes = outerModes.pop() ?? modes;
+    inBrackets = piece.startsWith('[') && !piece.startsWith('[:');
     return piece;
   });
   return { source, groups: names.length, names };

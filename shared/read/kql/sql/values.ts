@@ -12,6 +12,8 @@ import type { KqlType, Scalar } from '../tree.js';
  */
 export type Form = keyof typeof readers;
 
+export const flagForms: readonly Form[] = ['flag', 'bit', 'flagText'];
+
 const asJson = (sql: string): string => `to_json(${sql})`;
 
 /** From each form to the usual SQL of its type. */
@@ -19,6 +21,10 @@ const readers = {
   nullable: (sql: string) => `coalesce(${sql}, '')`,
   /** Classic `success`: a boolean that shows as text. */
   flag: (sql: string) => `CASE ${sql} WHEN true THEN 'True' WHEN false THEN 'False' ELSE '' END`,
+  /** The `success` of `availabilityResults`, which shows as a digit. */
+  bit: (sql: string) => `CASE ${sql} WHEN true THEN '1' WHEN false THEN '0' ELSE '' END`,
+  /** The text of either, as a union of both has it. */
+  flagText: (sql: string) => `coalesce(${sql}, '')`,
   timestamp: ticksOfTimestamp,
   /** A real that cannot be NaN. */
   finite: (sql: string) => sql,
@@ -75,6 +81,11 @@ export function heldAs(type: KqlType, form: Form | undefined, sql: string): Valu
 /** The value's SQL in one of these forms, if it is held so. */
 export function inForm({ held }: Value, ...forms: Form[]): string | undefined {
   return held && forms.includes(held.form) ? held.sql : undefined;
+}
+
+/** Whether a string is a classic `success`, which can be compared with a bool in any spelling. */
+export function isFlag(subject: Value): boolean {
+  return inForm(subject, ...flagForms) !== undefined;
 }
 
 export function literal(type: KqlType, given: Scalar): Value {
