@@ -7,14 +7,17 @@ export interface FileReport {
   readonly bytes: number;
   readonly items: number;
   readonly otherEvents: number;
+  readonly unconverted?: ChunkReport['unconverted'];
   readonly rejects: readonly { readonly offset: number; readonly reason: string }[];
   readonly failure?: string;
 }
 
 export type Report = (report: FileReport) => void;
 
-export function reportOfChunk(path: string, bytes: number, { items, otherEvents, rejects }: ChunkReport): FileReport {
-  return { path, bytes, items, otherEvents, rejects: rejects.map(({ offset, reason }) => ({ offset, reason })) };
+export function reportOfChunk(path: string, bytes: number, chunk: ChunkReport): FileReport {
+  const { items, otherEvents, unconverted } = chunk;
+  const rejects = chunk.rejects.map(({ offset, reason }) => ({ offset, reason }));
+  return { path, bytes, items, otherEvents, unconverted, rejects };
 }
 
 export function reportOfBytes(path: string, bytes: number): FileReport {

@@ -2,6 +2,7 @@ import { statSync } from 'node:fs';
 import { sourcePath, sourcePrefix } from '../../shared/adapters/local/folder-source.js';
 import type { EmbeddedOptions } from '../../shared/adapters/local/open.js';
 import type { App } from '../../shared/app/app.js';
+import { addCounts, describeUnconverted, type UnconvertedCounts } from '../../shared/ingest/files/unconverted.js';
 import type { Source, SourceFile } from '../../shared/ports/source.js';
 import { pagesUnder } from '../../shared/ports/source.js';
 import { totalSize } from '../../shared/store/lake/layout.js';
@@ -35,7 +36,8 @@ export async function ingestPaths(
 
   let bytesDone = 0;
   const other = { items: 0, firstPath: '' };
-  const report: Report = ({ path, bytes, items, otherEvents, rejects, failure }) => {
+  const warnings = new UnconvertedWarnings();
+  const report: Report = ({ path, bytes, items, otherEvents, unconverted, rejects, failure }) => {
     for (const { offset, reason } of rejects) {
       if (++summary.rejected <= REJECTS_SHOWN) progress.warn(`${path}, byte ${offset}: rejected. ${reason}`);
     }
@@ -43,6 +45,7 @@ export async function ingestPaths(
       summary.failedFiles++;
       progress.warn(`${path}: ${failure}`);
     }
+    if (unconverted) warnings.add(path, unconverted);
     summary.items += items;
     other.items += otherEvents;
     if (otherEvents > 0) other.firstPath ||= path;
@@ -51,6 +54,7 @@ export async function ingestPaths(
   };
   try {
     const { threads } = await readFiles(app, files, options, report);
+    for (const line of warnings.lines()) progress.warn(line);
     if (other.items > 0) {
       const advice = 'Records that name no table can be moved: ingest their file again with --table.';
       progress.warn(
@@ -65,6 +69,28 @@ export async function ingestPaths(
   if (summary.rejected > REJECTS_SHOWN)
     console.error('There are more rejects. backsight status rejects shows a sample of each reason.');
   return summary;
+}
+
+/** The files of an export have much the same faults, so each column gets one line for all of them. */
+class UnconvertedWarnings {
+  #counts: UnconvertedCounts | undefined;
+  readonly #pathsByColumn = new Map<string, Set<string>>();
+
+  add(path: string, counts: UnconvertedCounts): void {
+    this.#counts = addCounts(this.#counts, counts);
+    for (const column of Object.keys(counts)) {
+      const paths = this.#pathsByColumn.get(column) ?? new Set();
+      this.#pathsByColumn.set(column, paths.add(path));
+    }
+  }
+
+  lines(): string[] {
+    return Object.entries(this.#counts ?? {}).map(([column, count]) => {
+      const [first, ...others] = this.#pathsByColumn.get(column) ?? [];
+      const where = others.length === 0 ? first : `${first} and ${counted(others.length, 'other file')}`;
+      return `${where}: ${describeUnconverted({ [column]: count })}`;
+    });
+  }
 }
 
 async function findFiles(

@@ -3,18 +3,22 @@ import { settleAll } from '../../shared/base/settle-all.js';
 import { MEGABYTE } from '../../shared/base/units.js';
 import { canDraft, type DraftedLoad, draftLoad } from '../../shared/ingest/bulk/draft-load.js';
 import { storeLoad } from '../../shared/ingest/bulk/store-load.js';
+import { hasNews } from '../../shared/ingest/files/file-entry.js';
 import { ingestFile } from '../../shared/ingest/files/ingest-file.js';
 import { batchSmallFiles } from '../../shared/ingest/sweep/batches.js';
 import type { SourceFile } from '../../shared/ports/source.js';
 import { totalSize } from '../../shared/store/lake/layout.js';
 import { type FileReport, type Report, reportOfBytes, reportOfChunk } from './file-report.js';
 
-export interface ReadLoad {
-  readonly drafted: DraftedLoad;
-  /** The drafted files. Their bytes have been reported, but their items count only once they are stored. */
+/** Files whose items are stored in this order: the drafts first, and then the files that were not drafted. */
+interface Stretch {
   readonly files: readonly SourceFile[];
+  readonly drafted: DraftedLoad;
+  /** Of the drafted files. Their bytes have been reported, but their items count only once they are stored. */
   readonly heldReports: readonly FileReport[];
 }
+
+export type ReadLoad = readonly Stretch[];
 
 /** Reads loads, here or in a worker thread. Closing it removes the drafts that are not stored yet. */
 export interface LoadReader {
@@ -24,12 +28,46 @@ export interface LoadReader {
 
 const BYTES_WORTH_A_REPORT = 4 * MEGABYTE;
 
-/** Drafts the files that can be, and reads and stores the others. */
+/** Drafts the files that can be. It stores no item, because the loads before this one may not be stored yet. */
 export async function readLoad(app: App, load: readonly SourceFile[], report: Report): Promise<ReadLoad> {
-  const [fresh, others] = [[] as SourceFile[], [] as SourceFile[]];
-  for (const file of load) ((await canDraft(app, file)) ? fresh : others).push(file);
-  await ingestFiles(app, others, report);
+  const stretches: Stretch[] = [];
+  let fresh: SourceFile[] = [];
+  let others: SourceFile[] = [];
+  for (const file of load) {
+    const entry = (await app.files.get(file.path))?.value;
+    if (!hasNews(entry, file, Number.POSITIVE_INFINITY)) {
+      report(reportOfBytes(file.path, file.size));
+    } else if (!canDraft(file, entry)) {
+      others.push(file);
+    } else if (others.length === 0) {
+      fresh.push(file);
+    } else {
+      stretches.push(await draftStretch(app, fresh, others, report));
+      fresh = [file];
+      others = [];
+    }
+  }
+  return [...stretches, await draftStretch(app, fresh, others, report)];
+}
 
+/** Stores a load, in the order of its files. */
+export async function finishLoad(app: App, load: ReadLoad, report: Report): Promise<void> {
+  for (const { files, drafted, heldReports } of load) {
+    const done = await storeLoad(app, drafted);
+    for (const held of heldReports) if (done.has(held.path)) report(held);
+    const draftedInVain = drafted.files.map(({ entry }) => entry).filter(({ path }) => !done.has(path));
+    report(reportOfBytes('', -totalSize(draftedInVain)));
+    const left = files.filter(({ path }) => !done.has(path));
+    await ingestFiles(app, left, report);
+  }
+}
+
+async function draftStretch(
+  app: App,
+  fresh: readonly SourceFile[],
+  others: readonly SourceFile[],
+  report: Report,
+): Promise<Stretch> {
   const heldReports: FileReport[] = [];
   const bytes = { before: 0, reported: 0, file: undefined as SourceFile | undefined };
   const drafted = await draftLoad(app, fresh, (file, chunk) => {
@@ -41,20 +79,8 @@ export async function readLoad(app: App, load: readonly SourceFile[], report: Re
     report(reportOfBytes(file.path, unreported));
     bytes.reported += unreported;
   });
-  const paths = new Set(drafted.files.map(({ entry }) => entry.path));
-  const files = fresh.filter(({ path }) => paths.has(path));
-  report(reportOfBytes('', totalSize(files) - bytes.reported));
-  const left = fresh.filter(({ path }) => !paths.has(path));
-  await ingestFiles(app, left, report);
-  return { drafted, files, heldReports };
-}
-
-export async function finishLoad(app: App, { drafted, files, heldReports }: ReadLoad, report: Report): Promise<void> {
-  const done = await storeLoad(app, drafted);
-  for (const held of heldReports) if (done.has(held.path)) report(held);
-  const left = files.filter(({ path }) => !done.has(path));
-  report(reportOfBytes('', -totalSize(left)));
-  await ingestFiles(app, left, report);
+  report(reportOfBytes('', totalSize(drafted.files.map(({ entry }) => entry)) - bytes.reported));
+  return { files: [...fresh, ...others], drafted, heldReports };
 }
 
 /** As the server reads them: into segments, with a checkpoint for each chunk. */
@@ -71,5 +97,10 @@ async function ingestFiles(app: App, files: readonly SourceFile[], report: Repor
     if (failure || bytesReported < size)
       report({ ...reportOfBytes(path, size - bytesReported), failure: failure?.message });
   };
-  for (const batch of batchSmallFiles(files, (file) => file)) await settleAll(batch, batch.length, read);
+  for (const batch of batchSmallFiles(files, (file) => file)) {
+    // Side by side is faster, but then any copy of an item may be stored first. That is harmless only in a second reading.
+    const entries = await Promise.all(batch.map(({ path }) => app.files.get(path)));
+    const isReadAgain = entries.every((entry) => entry !== undefined && entry.value.progress.reading > 1);
+    await settleAll(batch, isReadAgain ? batch.length : 1, read);
+  }
 }

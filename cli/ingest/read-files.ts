@@ -1,12 +1,12 @@
 import { availableParallelism } from 'node:os';
+import { pMapIterable } from 'p-map';
 import type { EmbeddedOptions } from '../../shared/adapters/local/open.js';
 import type { App } from '../../shared/app/app.js';
-import { settleAll } from '../../shared/base/settle-all.js';
 import { MEGABYTE } from '../../shared/base/units.js';
 import { planLoads, workOf } from '../../shared/ingest/bulk/loads.js';
 import type { SourceFile } from '../../shared/ports/source.js';
 import type { Report } from './file-report.js';
-import { finishLoad, type LoadReader, readLoad } from './load-reader.js';
+import { finishLoad, type LoadReader, type ReadLoad, readLoad } from './load-reader.js';
 import { startWorkerReader } from './worker-reader.js';
 
 const BYTES_WORTH_A_THREAD = 16 * MEGABYTE;
@@ -32,25 +32,21 @@ export async function readFiles(
       ? Array.from({ length: threads }, () => startWorkerReader(options, report))
       : [{ read: (load) => readLoad(app, load, report), close: async () => {} }];
 
-  const unread = loads.values();
-  let allFinished: Promise<void> = Promise.resolve();
-  await settleAll(readers, threads, async (reader) => {
-    let ownFinished: Promise<void> = Promise.resolve();
+  const idle = [...readers];
+  const read = async (load: readonly SourceFile[]): Promise<ReadLoad> => {
+    const reader = idle.pop() as LoadReader;
     try {
-      for (const load of unread) {
-        const previous = ownFinished;
-        const reading = reader.read(load);
-        ownFinished = allFinished = allFinished.then(async () => finishLoad(app, await reading, report));
-        ownFinished.catch(() => {});
-        await reading;
-        // A reader works on while its last load is stored, but gets no further ahead.
-        await previous;
-      }
-      await ownFinished;
+      return await reader.read(load);
     } finally {
-      await ownFinished.catch(() => {});
-      await reader.close();
+      idle.push(reader);
     }
-  });
+  };
+  try {
+    // A reader works on while its last load is stored, but gets no further ahead.
+    const readLoads = pMapIterable(loads, read, { concurrency: readers.length, backpressure: 2 * readers.length });
+    for await (const load of readLoads) await finishLoad(app, load, report);
+  } finally {
+    await Promise.all(readers.map((reader) => reader.close()));
+  }
   return { threads };
 }

@@ -1,4 +1,5 @@
 import { Worker } from 'node:worker_threads';
+import pLimit from 'p-limit';
 import type { EmbeddedOptions } from '../../shared/adapters/local/open.js';
 import type { Report } from './file-report.js';
 import type { LoadReader, ReadLoad } from './load-reader.js';
@@ -14,6 +15,8 @@ export function startWorkerReader(options: EmbeddedOptions, report: Report): Loa
   const failure = new Promise<never>((_, reject) => worker.once('error', reject));
   failure.catch(() => {});
 
+  // The worker answers one question at a time, so `close` waits for a load that is still being read.
+  const inTurn = pLimit(1);
   const ask = (message: ToWorker): Promise<ReadLoad | undefined> => {
     const done = new Promise<ReadLoad | undefined>((resolve) => {
       onDone = resolve;
@@ -22,9 +25,9 @@ export function startWorkerReader(options: EmbeddedOptions, report: Report): Loa
     return Promise.race([done, failure]);
   };
   return {
-    read: (files) => ask(files) as Promise<ReadLoad>,
+    read: (files) => inTurn(ask, files) as Promise<ReadLoad>,
     async close() {
-      await ask('close').catch(() => {});
+      await inTurn(ask, 'close').catch(() => {});
       await worker.terminate();
     },
   };

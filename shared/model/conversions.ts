@@ -20,6 +20,15 @@ const severityLevels = new Map(
   severityWords.flatMap((words, level) => words.map((word) => [word.toLowerCase(), level])),
 );
 const truthWords = new Map(Object.entries({ true: true, 1: true, pass: true, false: false, 0: false, fail: false }));
+/** A spreadsheet saves true and false in the language of its menus. */
+const spreadsheetTrue =
+  'WAHR VRAI VERDADERO VERDADEIRO VERO WAAR SANT SAND SANN TOSI PRAWDA PRAVDA IGAZ DOĞRU ИСТИНА ІСТИНА';
+const spreadsheetFalse =
+  'FALSCH FAUX FALSO ONWAAR FALSKT FALSK USANN EPÄTOSI FAŁSZ NEPRAVDA HAMIS YANLIŞ ЛОЖЬ ХИБНІСТЬ';
+const spreadsheetWords = new Map([
+  ...spreadsheetTrue.split(' ').map((word) => [word, true] as const),
+  ...spreadsheetFalse.split(' ').map((word) => [word, false] as const),
+]);
 const decimalNumber = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
 const usTime = /^(\d\d?)\/(\d\d?)\/(\d{4}),? (\d\d?):(\d\d):(\d\d)(?:\.(\d+))?(?:\s([AP])M)?(?: ([+-])(\d\d):(\d\d))?$/;
 /** .NET's form of a duration: `1.02:03:04.5670000` is a day, two hours and so on. */
@@ -41,6 +50,7 @@ export function toInteger(value: Json | undefined): number | undefined {
   return Number.isSafeInteger(number) ? number : undefined;
 }
 
+/** The ids of downloaded rows depend on which words this takes, so further ones belong in `conversions.boolean`. */
 export function toBoolean(value: Json | undefined): boolean | undefined {
   return typeof value === 'boolean' ? value : truthWords.get(toText(value)?.toLowerCase() ?? '');
 }
@@ -60,7 +70,7 @@ export const conversions = {
   string: toText,
   number: toNumber,
   integer: toInteger,
-  boolean: toBoolean,
+  boolean: (value) => toBoolean(value) ?? spreadsheetWords.get(toText(value)?.trim().toUpperCase() ?? ''),
   datetime: toTimestamp,
   array(value) {
     const array = unwrapJson(value);

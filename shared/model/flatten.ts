@@ -1,6 +1,6 @@
 import { isEmpty, type Json, type JsonObject } from '../base/json.js';
 import type { Item } from './item.js';
-import type { ItemBuilder, TableBasis } from './item-builder.js';
+import type { ItemBuilder, TableBasis, UnconvertedValue } from './item-builder.js';
 import { limits, RecordError } from './limits.js';
 import { classicShape } from './shapes/classic-record.js';
 import { eventsApiShape } from './shapes/events-api.js';
@@ -21,6 +21,7 @@ export function shapeOf(record: JsonObject): Shape {
 export interface Flattened {
   readonly table: Table;
   readonly basis: TableBasis;
+  readonly unconverted?: readonly UnconvertedValue[];
   /** `itemId` is undefined when the record has no id; see `identity.ts`. */
   readonly item: Omit<Item, 'itemId'> & { timestamp: string; itemId?: string };
 }
@@ -42,7 +43,8 @@ export function flattenRecord(
   checkTime(builder.item.timestamp, record, context);
   completeItem(builder, record, text);
   if (text === undefined || text.length > ALWAYS_FITS_CHARACTERS) checkItemSize(builder.item);
-  return { table: builder.table, basis: builder.basis, item: builder.item as Flattened['item'] };
+  const { table, basis, unconverted } = builder;
+  return { table, basis, unconverted, item: builder.item as Flattened['item'] };
 }
 
 export function sourceTimeOf(record: JsonObject): Json | undefined {

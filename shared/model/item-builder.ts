@@ -23,11 +23,21 @@ export type TableBasis = 'name' | 'content' | 'assumption';
 
 export type CustomColumn = 'customDimensions' | 'customMeasurements' | 'extra';
 
+/** A value that is meant for `column` but does not fit it, and so lies in `extra` under `keptAs`. */
+export interface UnconvertedValue {
+  readonly column: string;
+  readonly keptAs: string;
+}
+
+/** How scripts and spreadsheets write that there is no value. */
+const nothing = /^\s*(?:null|\[\s*\]|\{\s*\})?\s*$/i;
+
 /** Builds the item for one record. Every value goes into a column or into `extra`. */
 export class ItemBuilder {
   readonly table: Table;
   readonly basis: TableBasis;
   readonly item: Partial<Item>;
+  unconverted: UnconvertedValue[] | undefined;
   readonly #keys = { customDimensions: 0, customMeasurements: 0, extra: 0 };
 
   constructor(table: Table, basis: TableBasis = 'name') {
@@ -57,14 +67,25 @@ export class ItemBuilder {
     }
   }
 
+  /** Notes that a value did not fit its column, so that the user is told. The caller keeps the value in `extra`. */
+  noteUnconverted(column: string, keptAs: string, value: Json | undefined): void {
+    // Another service's record may use a name of ours for something else.
+    if (this.table === tables.otherEvents || isEmpty(value)) return;
+    if (nothing.test(toText(value) ?? JSON.stringify(value))) return;
+    this.unconverted ??= [];
+    this.unconverted.push({ column, keptAs });
+  }
+
   /** Returns false when the key is already in use. */
   addDimension(key: string, value: Json | undefined): boolean {
     return isEmpty(value) || this.#add('customDimensions', key, toText(value) ?? JSON.stringify(value));
   }
 
   /** Returns false when the key is already in use or the value is not a number. */
-  addMeasurement(key: string, value: Json | undefined): boolean {
+  addMeasurement(key: string, value: Json | undefined, path: string): boolean {
     const number = toNumber(value);
+    // The key is the user's own text, which a file's entry must not hold.
+    if (number === undefined) this.noteUnconverted('customMeasurements', `${path}.<name>`, value);
     return number !== undefined && this.#add('customMeasurements', key, number);
   }
 
@@ -72,13 +93,16 @@ export class ItemBuilder {
   addAll(column: CustomColumn, path: string, value: Json): void {
     const object = unwrapJson(value);
     if (!isJsonObject(object)) {
+      if (column !== 'extra') this.noteUnconverted(column, path, value);
       this.keep(path, object === null ? null : value);
       return;
     }
     for (const key in object) {
       const member = object[key];
       if (column === 'extra') this.keep(key, member);
-      else if (!(column === 'customDimensions' ? this.addDimension(key, member) : this.addMeasurement(key, member))) {
+      else if (
+        !(column === 'customDimensions' ? this.addDimension(key, member) : this.addMeasurement(key, member, path))
+      ) {
         this.keep(`${path}.${key}`, member);
       }
     }

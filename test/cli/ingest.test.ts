@@ -29,6 +29,15 @@ it('warns of rejects, a cut-off end among them, and exits 0', () => {
   expect(stderr).toMatch(/cut\.json, byte \d+: rejected\. The file ends in the middle/);
 });
 
+it('warns once for each column of values that it could not convert', () => {
+  const folder = tempFolder();
+  for (const name of ['a', 'b', 'c'])
+    writeExport(folder, `in/${name}.json`, jsonLines([{ ...trace(name), SeverityLevel: 'loud' }]));
+  const { status, stderr } = run(folder, 'ingest', 'in');
+  expect(status).toBe(0);
+  expect(stderr).toMatch(/^\S+a\.json and 2 other files: 3 values of severityLevel .*extra->>'SeverityLevel'.*\n$/);
+});
+
 it('exits 1 for files that it cannot read, after the others', () => {
   const folder = tempFolder();
   writeExport(folder, 'notes.txt', 'hello');

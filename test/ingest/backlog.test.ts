@@ -2,7 +2,7 @@ import { afterEach, describe, expect, it, vi } from 'vitest';
 import { DAY, HOUR, MINUTE, SECOND } from '../../shared/base/clock.js';
 import { hourFolder, VirtualDeployment } from './virtual-deployment.js';
 
-vi.mock('../../shared/ingest/files/chunks.js', () => import('./virtual-reader.js'));
+vi.mock('../../shared/ingest/files/read-chunks.js', () => import('./virtual-reader.js'));
 vi.mock('../../shared/ingest/files/raw-file.js', () => import('./virtual-reader.js'));
 afterEach(() => vi.restoreAllMocks());
 

@@ -72,6 +72,31 @@ it.each(['the same load', 'a part', 'a segment'])('keeps the first copy of an it
   expect(await messages()).toEqual(['first', 'other']);
 });
 
+it.each(['an earlier load', 'the same load'])(
+  'lets no file overtake one of %s when it cannot be drafted',
+  async (where) => {
+    const { app, write, append, traces, ingest, read, finish, messages } = await openBulk();
+    const grown = traces('2.json', 'old');
+    await ingest(grown);
+    append(grown, copy('second', 1));
+    const first = write('1.json', copy('first', 9));
+    const loads = where === 'the same load' ? [await read(first, grown)] : [await read(first), await read(grown)];
+    for (const load of loads) await finish(load);
+    await app.lake.compact({ force: true });
+    expect(await messages()).toEqual(['first', 'old']);
+  },
+);
+
+it('keeps the order of the files of a load that falls back to checkpoints', async () => {
+  const { app, write, ingest, messages } = await openBulk();
+  await app.tombstones.save(purgeOfFirstSeconds());
+  const slowToRead = `${' '.repeat(300_000)}\n`;
+  const first = write('1.json', jsonLines([trace('purged', 1)]) + slowToRead + copy('first', 9));
+  await ingest(first, write('2.json', copy('second', 8)));
+  await app.lake.compact({ force: true });
+  expect(await messages()).toEqual(['first']);
+});
+
 it('stores nothing twice when it crashes between the parts and the checkpoints', async () => {
   const { app, traces, ingest, messages, files } = await openBulk();
   const path = traces('a.json', 'a', 'b');

@@ -24,6 +24,15 @@ export async function* readChunks(_app, path, file, from, { chunkBytes }) {
     isLast = offset === file.size;
     file.bytesRead = offset;
     const checkpoint = { offset, replayFrom: offset };
-    yield { format: 'json', items, rejects: [], schema: { tables: [] }, routes: [], unnamed: [], checkpoint, isLast };
+    yield {
+      format: 'json',
+      items,
+      rejects: [],
+      schema: { tables: [] },
+      routes: [],
+      formerCopies: [],
+      checkpoint,
+      isLast,
+    };
   }
 }

@@ -2,9 +2,10 @@ import { HOUR, SECOND } from '../../base/clock.js';
 import type { SourceFile } from '../../ports/source.js';
 import type { Settings } from '../../settings/index.js';
 import { readingSettings } from '../../settings/index.js';
-import type { Checkpoint } from './chunks.js';
+import type { Checkpoint } from './chunk.js';
 import type { Fingerprint } from './raw-file.js';
 import type { RejectCounts } from './reject-sample.js';
+import type { UnconvertedCounts } from './unconverted.js';
 
 /** How far one reading of a file has come. */
 export interface Progress extends Checkpoint {
@@ -21,6 +22,7 @@ export interface Progress extends Checkpoint {
   readonly rejected: number;
   /** Absent for rejects of format version 1, which kept them all. */
   readonly rejectedByKind?: RejectCounts;
+  readonly unconverted?: UnconvertedCounts;
   /** An unfinished last record. It is `reported` as a reject once the file has been quiet. */
   readonly tail?: { readonly offset: number; readonly reported: boolean; readonly mayBeWhole?: boolean };
   readonly routes: readonly string[];
@@ -83,14 +85,25 @@ export function waitingEntry(entry: FileEntry | undefined, file: SourceFile, now
   };
 }
 
+/** The entry of a file whose reading has come to `progress`. It stays waiting until that is the file's end. */
+export function entryAt(progress: Progress, before: FileEntry, file: SourceFile, now: number): FileEntry {
+  const { path, size, modifiedAt } = file;
+  const entry = { path, size, modifiedAt, updatedAt: now, progress };
+  if (progress.finished) return entry;
+  return { ...entry, waitingSince: before.waitingSince ?? now, queuedUntil: before.queuedUntil };
+}
+
 export function rejectCountOf({ rejected, tail }: Progress): number {
   return rejected + (tail?.reported ? 1 : 0);
 }
 
+/** Raise this when a release reads files that an earlier one refused, so that the sweep tries those again. */
+const READERS_VERSION = 3;
+
 /** All that a refusal depends on. */
 export function refusalKey(file: SourceFile, settings: Settings): string {
   const chosen = Object.keys(readingSettings).map((name) => settings[name as keyof Settings] ?? null);
-  return JSON.stringify([file.version, file.archived ?? false, ...chosen]);
+  return JSON.stringify([file.version, file.archived ?? false, ...chosen, READERS_VERSION]);
 }
 
 /** Whether reading the file now could store or report anything new. */

@@ -4,11 +4,13 @@ import type { IngestContext } from '../context.js';
 import { FileRefusedError } from '../formats/format.js';
 import { recordDeletion, recordFailure } from './failures.js';
 import { type Failure, type FileEntry, hasNews, type Progress, startOfReading, waitingEntry } from './file-entry.js';
-import { FileReading, type ReadingContext, type ReadingOptions } from './file-reading.js';
+import { FileReading, type ReadingOptions } from './file-reading.js';
 import { RawFile } from './raw-file.js';
+import type { ChunkContext } from './read-chunks.js';
 import { removeOutdatedRejects } from './rejects.js';
+import { type SinkContext, StoreSink } from './store-sink.js';
 
-export type FileContext = ReadingContext & Pick<IngestContext, 'source' | 'log'>;
+export type FileContext = ChunkContext & SinkContext & Pick<IngestContext, 'source' | 'log'>;
 
 const CHUNK_BYTES = 8 * 1024 * 1024;
 const SMALLEST_CHUNK_BYTES = 16 * 1024;
@@ -77,7 +79,8 @@ async function readFile(
   const entry =
     stored && (await canResume(stored.value.progress, file, raw)) ? stored : await startReading(context, file, stored);
   if (!entry) return 'again';
-  const outcome = await new FileReading(context, file, raw, entry, { ...options, chunkBytes }).run();
+  const sink = new StoreSink(context, file, entry, options.deadline);
+  const outcome = await new FileReading(context, file, raw, sink, { ...options, chunkBytes }).run();
   if (outcome !== 'overtaken') return outcome;
   // The other worker may have finished an earlier version, and a caller who settles wants to see the end.
   const isLeftToOther = !options.settle && !(await context.files.get(file.path))?.value.progress.finished;

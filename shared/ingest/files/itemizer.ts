@@ -1,8 +1,18 @@
-import { type FlattenContext, flattenRecord } from '../../model/flatten.js';
-import { RecordIdentities } from '../../model/identity.js';
+import type { JsonObject } from '../../base/json.js';
+import { toText } from '../../model/conversions.js';
+import { type FlattenContext, type Flattened, flattenRecord, shapeOf, sourceTimeOf } from '../../model/flatten.js';
+import { contentHash, RecordIdentities } from '../../model/identity.js';
 import type { Item } from '../../model/item.js';
-import type { TableBasis } from '../../model/item-builder.js';
+import { flatShape } from '../../model/shapes/flat-record.js';
+import { toRecordTimestamp } from '../../model/shapes/record-time.js';
 import type { Format, RecordEntry } from '../formats/format.js';
+import type { FormerCopy } from '../write/misfiled.js';
+
+export interface ReadItem extends Pick<Flattened, 'basis' | 'unconverted'> {
+  readonly item: Item;
+  /** What an earlier reading, with other settings or by an earlier release, may have stored for this record. */
+  readonly formerCopies?: readonly FormerCopy[];
+}
 
 /** Turns a file's records into items, in order, and gives an id to each that has none. */
 export class Itemizer {
@@ -11,6 +21,7 @@ export class Itemizer {
   readonly #identities = new RecordIdentities();
   #runTimestamp: string | undefined;
   #runStart: number | undefined;
+  #lastWrapper: JsonObject | undefined;
 
   constructor(context: FlattenContext, countsRepeatsOver: Format['countsRepeatsOver']) {
     this.#context = context;
@@ -22,16 +33,30 @@ export class Itemizer {
     return this.#runStart;
   }
 
-  /** Also says how the item's table was chosen. Throws `RecordError` for a record that cannot become an item. */
-  read({ record, text, columns, start, startsRun }: RecordEntry): { item: Item; basis: TableBasis } {
+  /** Throws `RecordError` for a record that cannot become an item. */
+  read({ record, unpadded, wrapper, text, columns, start, startsRun }: RecordEntry): ReadItem {
     if (startsRun) this.#startRun(undefined);
-    const { item, basis } = flattenRecord(record, text, this.#context, columns);
+    const { item, basis, unconverted } = flattenRecord(unpadded ?? record, text, this.#context, columns);
     if (this.#runsEnd && item.timestamp !== this.#runTimestamp) this.#startRun(item.timestamp);
-    if (item.itemId === undefined) {
-      this.#runStart ??= start;
-      item.itemId = this.#identities.next(record);
+    const ownId = item.itemId;
+    item.itemId ??= this.#hashId(record, start);
+    const read = { item: item as Item, basis, unconverted };
+    if (basis === 'name' && !unpadded && !wrapper) return read;
+
+    const formerCopies: FormerCopy[] = [read.item];
+    // Format version 2 knew a flat record's id only under its exact names, and left its padding on.
+    const writtenId = toText(record.itemId) ?? toText(record._ItemId);
+    if (ownId !== undefined && ownId !== writtenId && shapeOf(record) === flatShape) {
+      formerCopies.push({ itemId: writtenId ?? this.#hashId(record, start), timestamp: item.timestamp });
     }
-    return { item: item as Item, basis };
+    if (wrapper && wrapper !== this.#lastWrapper) formerCopies.push(...copiesOfWrapper(wrapper));
+    this.#lastWrapper = wrapper;
+    return { ...read, formerCopies };
+  }
+
+  #hashId(record: JsonObject, start: number): string {
+    this.#runStart ??= start;
+    return this.#identities.next(record);
   }
 
   #startRun(timestamp: string | undefined): void {
@@ -39,4 +64,9 @@ export class Itemizer {
     this.#runTimestamp = timestamp;
     this.#runStart = undefined;
   }
+}
+
+function copiesOfWrapper(wrapper: JsonObject): FormerCopy[] {
+  const timestamp = toRecordTimestamp(sourceTimeOf(wrapper));
+  return timestamp === undefined ? [] : [{ itemId: contentHash(wrapper), timestamp }];
 }

@@ -4,20 +4,9 @@ import { partitions } from '../../store/partitions.js';
 import type { IngestContext } from '../context.js';
 import { REJECT_TEXT_BYTES } from '../formats/format.js';
 import { coversText } from '../write/purged-text.js';
-import type { Origin } from './chunks.js';
+import type { RejectedText } from './chunk.js';
 import type { Progress } from './file-entry.js';
 import { fileKeyOf } from './file-ledger.js';
-
-export interface RejectedText extends Origin {
-  /** Its bytes in the file, when known. `text` may be only the start of them. */
-  readonly length?: number;
-  readonly reason: string;
-  readonly text: string;
-  /** The unfinished end of a file, which is withdrawn if the rest arrives. */
-  readonly isTail?: boolean;
-  /** Names the count, in the file's progress, of the rejects that this one is a sample of. */
-  readonly kind?: string;
-}
 
 export interface Reject extends RejectedText {
   readonly path: string;

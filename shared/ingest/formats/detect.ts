@@ -2,6 +2,7 @@ import type { RawFile } from '../files/raw-file.js';
 import { gunzipped, isGzip } from './bytes/gzip.js';
 import { asUtf8, utf16Of } from './bytes/utf16.js';
 import { csvFormat } from './csv/csv-format.js';
+import { hasHeaderInOneCell } from './csv/csv-header.js';
 import { type Content, type Entry, FileRefusedError, type Format, type TailEntry } from './format.js';
 import { captureFormat } from './hub/capture-format.js';
 import { inboxFormat } from './hub/inbox-format.js';
@@ -9,7 +10,7 @@ import { debugOutputFormat } from './json/debug-output-format.js';
 import { jsonFormat } from './json/json-format.js';
 import { parquetFormat } from './parquet/parquet-format.js';
 import { queryResultFormat } from './query-result/query-result-format.js';
-import { noRowsFound, notAnExport } from './refusals.js';
+import { linesInOneCell, noRowsFound, notAnExport, refuseKnownUnreadable } from './refusals.js';
 
 /** JSON comes last, because it takes any file in which some line opens an object. */
 const formats: readonly Format[] = [
@@ -21,15 +22,6 @@ const formats: readonly Format[] = [
   queryResultFormat,
   jsonFormat,
 ];
-
-/** Files that people mistake for something that can be read, by their first bytes in hex. */
-const unreadable: Readonly<Record<string, string>> = {
-  '504b0304': 'it is a zip archive or an Excel workbook. Unpack it, or save it as CSV',
-  '28b52ffd': 'it is compressed with Zstandard. Unpack it first',
-  fd377a58: 'it is compressed with xz. Unpack it first',
-  fffe0000: 'it is UTF-32 text. Save it as UTF-8',
-  '0000feff': 'it is UTF-32 text. Save it as UTF-8',
-};
 
 /** Tells a file's format by its content; names say little in an export account. */
 export async function detectFormat(
@@ -47,8 +39,8 @@ export async function detectFormat(
   if (utf16) content = await asUtf8(content, utf16);
 
   const { head } = content;
-  const mistaken = unreadable[head.toString('hex', 0, 4)];
-  if (mistaken) throw notAnExport(mistaken);
+  refuseKnownUnreadable(head);
+  if (hasHeaderInOneCell(head)) throw linesInOneCell();
   const format = formats.find((candidate) => candidate.matches(head));
   if (format) return { format: content.breakOff ? reportingBreakOff(format) : format, content };
   const breakOff = content.breakOff?.();

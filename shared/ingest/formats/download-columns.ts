@@ -1,6 +1,7 @@
 import { isDeeperThan, isEmpty, type Json, type JsonObject, setKey } from '../../base/json.js';
 import { toBoolean, toNumber, toTimestamp, unwrapJson } from '../../model/conversions.js';
 import { limits } from '../../model/limits.js';
+import { looseName, spellingsOf } from '../../model/shapes/key-spellings.js';
 import { timeKeys } from '../../model/shapes/record-time.js';
 import { workspaceCommonFields, workspaceRenamedFields, workspaceTypes } from '../../model/shapes/workspace-fields.js';
 import { type ColumnType, tables } from '../../model/tables.js';
@@ -48,7 +49,10 @@ export function isKnownHeading(heading: string): boolean {
   return portalSpellings.has(looseName(heading)) || workspaceSpellings.has(looseName(heading));
 }
 
-/** A union can hold both `type` and `Type`, so only a heading that is no known name is matched loosely. */
+/**
+ * A union can hold both `type` and `Type`, so only a heading that is no known name is matched loosely. The ids of rows
+ * depend on these names, so a new spelling belongs in `key-spellings.ts`, which leaves ids alone.
+ */
 export function columnsOf(headings: readonly string[]): DownloadColumn[] {
   const isWorkspace = headings.some((heading) => looseName(heading) === 'timegenerated');
   const spellings = isWorkspace ? [workspaceSpellings, portalSpellings] : [portalSpellings, workspaceSpellings];
@@ -105,16 +109,4 @@ function plainValue({ name, type }: DownloadColumn, cell: Json): Json | undefine
 function typeOf(name: string): CellType {
   if (timeKeys.includes(name)) return 'datetime';
   return portalTypes.get(name) ?? workspaceColumnTypes.get(name) ?? 'other';
-}
-
-function spellingsOf(names: Iterable<string>): Map<string, string> {
-  return new Map([...names].map((name) => [looseName(name), name]));
-}
-
-/** Spreadsheets and scripts change the case, spaces and punctuation of a heading. */
-function looseName(name: string): string {
-  return name
-    .normalize('NFKC')
-    .toLowerCase()
-    .replace(/[\s_.-]/g, '');
 }

@@ -15,6 +15,10 @@ export interface Span {
 export interface RecordEntry extends Span {
   readonly kind: 'record';
   readonly record: JsonObject;
+  /** The record without the padding of its cells, where it has any. An id is still the hash of `record`. */
+  readonly unpadded?: JsonObject;
+  /** The object around the record, if that has a time of its own. Format version 2 took it for the item. */
+  readonly wrapper?: JsonObject;
   /** The record's own JSON, when the file has it as such. */
   readonly text?: string;
   /** For a row of a query result: all the columns of that result, including those that the row has no value in. */

@@ -5,6 +5,7 @@ import { toColumns } from '../../model/tables.js';
 import type { IngestContext } from '../context.js';
 import { type FileEntry, type FileState, type Progress, rejectCountOf, stateOf } from '../files/file-entry.js';
 import { standsIn, storedRejects } from '../files/rejects.js';
+import { describeUnconverted } from '../files/unconverted.js';
 import { entriesOfGroup, groupTotals } from './file-groups.js';
 import type { FileTotals } from './file-totals.js';
 
@@ -32,6 +33,7 @@ const fileColumns = toColumns({
   error: 'string',
   attempts: 'integer',
   retryAt: 'datetime',
+  warning: 'string',
 });
 
 const rejectColumns = toColumns({
@@ -88,6 +90,7 @@ function fileRow(entry: FileEntry): Row {
     error: failure?.message ?? null,
     attempts: failure?.attempts ?? 0,
     retryAt: timeOrNull(failure?.retryAt),
+    warning: progress.unconverted ? describeUnconverted(progress.unconverted).join(' ') : null,
   };
 }
 

@@ -1,7 +1,7 @@
 import { writeQueue } from '../../base/write-queue.js';
 import type { Item } from '../../model/item.js';
 import type { RefusedItem } from '../../ports/document-store.js';
-import { removeMisfiled } from './misfiled.js';
+import { type FormerCopy, removeMisfiled } from './misfiled.js';
 import { type ItemStores, storeItems } from './store-items.js';
 
 /** A write of this many items is worth its round trips. */
@@ -50,8 +50,8 @@ export class ItemWriter {
   }
 
   /** Call it after `write`, for items of a file that was read before. */
-  removeMisfiled(items: readonly Item[]): Promise<void> {
-    return removeMisfiled(this.#stores, items);
+  removeMisfiled(suspects: readonly FormerCopy[]): Promise<void> {
+    return removeMisfiled(this.#stores, suspects);
   }
 
   /**

@@ -1,28 +1,33 @@
 import { setTimeout } from 'node:timers/promises';
+import { groupBy } from '../../base/batches.js';
 import { SECOND } from '../../base/clock.js';
 import { BacksightError } from '../../base/errors.js';
 import { rangeThrough } from '../../base/time-range.js';
 import type { LakeReader } from '../../engine/engine.js';
-import type { Item } from '../../model/item.js';
+import { dayOf, type Item } from '../../model/item.js';
 import { type Table, tables } from '../../model/tables.js';
 import type { DocumentStore } from '../../ports/document-store.js';
 import { isAmong } from '../../read/items/lake-lookup.js';
 import { queryInWindows } from '../../read/items/time-windows.js';
-import { byTableAndDay } from '../../store/lake/layout.js';
 
 /** After this many waits for a busy day the file fails, and is tried again later like any other. */
 const MAX_WAITS = 600;
 
+/** An id and a time under which a record may be stored wrongly. Only in the table of `itemType`, if given, are they right. */
+export type FormerCopy = Pick<Item, 'itemId' | 'timestamp'> & { readonly itemType?: string };
+
 /**
- * Removes the copies of these items that an earlier reading of their file put in another table. A record has the same
- * id and time in every table, which is how a copy is recognised. Call it once the items themselves are stored.
+ * Removes what an earlier reading of a file made of its records, where that was another table or another id. Call it
+ * once the right items are stored.
  */
 export async function removeMisfiled(
   stores: LakeReader & { readonly documents?: DocumentStore },
-  items: readonly Item[],
+  suspects: readonly FormerCopy[],
 ): Promise<void> {
-  for (const { table: right, day, items: ofDay } of byTableAndDay(items)) {
-    for (const table of Object.values(tables).filter(({ name }) => name !== right)) {
+  for (const [day, allOfDay] of groupBy(suspects, dayOf)) {
+    for (const table of Object.values(tables)) {
+      const ofDay = allOfDay.filter(({ itemType }) => itemType !== table.itemType);
+      if (ofDay.length === 0) continue;
       const copies = await findCopies(stores, table, ofDay);
       if (copies.length === 0) continue;
       // The lake goes last, because a repeat after a crash finds the copies there.
@@ -32,7 +37,7 @@ export async function removeMisfiled(
   }
 }
 
-async function findCopies(reader: LakeReader, table: Table, items: readonly Item[]): Promise<Item[]> {
+async function findCopies(reader: LakeReader, table: Table, items: readonly FormerCopy[]): Promise<Item[]> {
   const times = new Map<unknown, string>(items.map(({ itemId, timestamp }) => [itemId, timestamp]));
   const sorted = [...times.values()].sort();
   const range = { from: sorted[0], ...rangeThrough(sorted.at(-1) as string) };
@@ -42,7 +47,7 @@ async function findCopies(reader: LakeReader, table: Table, items: readonly Item
   const text = `FROM (SELECT "itemId", (${ownId})::VARCHAR AS "ownId", "timestamp" FROM "${table.name}")
     WHERE "itemId" IN ${ids} OR "ownId" IN ${ids}`;
   const need = { table: table.name, range, columns: ['itemId', 'timestamp', ...more] };
-  const rows = await queryInWindows(reader, need, { text, params: isAmong(items).params });
+  const rows = await queryInWindows(reader, need, { text, params: { ids: JSON.stringify([...times.keys()]) } });
   return rows
     .filter((row) => (times.get(row.itemId) ?? times.get(row.ownId)) === row.timestamp)
     .map((row) => ({

@@ -1,6 +1,6 @@
 import { isJsonObject, type Json, type JsonObject, valueAt } from '../../base/json.js';
 import { conversions, toInteger, toNumber, withDashes } from '../conversions.js';
-import { ItemBuilder } from '../item-builder.js';
+import { type CustomColumn, ItemBuilder } from '../item-builder.js';
 import { type Table, tables } from '../tables.js';
 import { classicCommonFields, classicCustomMetricFields, classicMetricFields, classicTypes } from './classic-fields.js';
 import { applyMapping, compileFields, compileMapping, type Field, type Handler, type Mapping } from './mapping.js';
@@ -23,8 +23,10 @@ export function classicAppOf(path: string): FlattenContext['classicApp'] {
 }
 
 const customHandlers: Record<string, Handler> = {
-  'context.custom.dimensions': forEachPair((key, value, builder) => builder.addDimension(key, value)),
-  'context.custom.metrics': forEachPair(takeMetric),
+  'context.custom.dimensions': forEachPair('customDimensions', (key, value, builder) =>
+    builder.addDimension(key, value),
+  ),
+  'context.custom.metrics': forEachPair('customMeasurements', takeMetric),
 };
 
 const compiledTypes = new Map(Object.keys(classicTypes).map((key) => [key, compileType(key)]));
@@ -65,6 +67,10 @@ function compileType(key: string): { table: Table; mapping: Mapping } {
     applyMapping(elementMapping, element, builder);
     fillFrom(fallbackFields, element, builder, (found) => found);
     fillFrom(metricFields, element, builder, valueOfOneItem);
+    for (const { keys, column } of metricFields) {
+      if (builder.item[column] !== undefined) continue;
+      builder.noteUnconverted(column, [path, ...keys, 'value'].join('.'), valueAt(element, ...keys, 'value'));
+    }
     if (name === 'performanceCounters') takeCounter(element, builder);
   };
   return { table, mapping: compileMapping(table, classicCommonFields, { ...customHandlers, [key]: takeArray }) };
@@ -111,10 +117,14 @@ function takeCounter(element: JsonObject, builder: ItemBuilder): void {
 }
 
 /** Custom values come as an array of one-key objects. What `take` declines, such as a repeated key, goes to `extra`. */
-function forEachPair(take: (key: string, value: Json, builder: ItemBuilder, path: string) => boolean): Handler {
+function forEachPair(
+  column: CustomColumn,
+  take: (key: string, value: Json, builder: ItemBuilder, path: string) => boolean,
+): Handler {
   return (pairs, builder, path) => {
     for (const pair of Array.isArray(pairs) ? pairs : [pairs]) {
       if (!isJsonObject(pair)) {
+        builder.noteUnconverted(column, path, pair);
         builder.keep(path, pair);
         continue;
       }
@@ -127,14 +137,15 @@ function forEachPair(take: (key: string, value: Json, builder: ItemBuilder, path
 }
 
 function takeMetric(name: string, metric: Json, builder: ItemBuilder, path: string): boolean {
-  if (!isJsonObject(metric)) return builder.addMeasurement(name, metric);
+  if (!isJsonObject(metric)) return builder.addMeasurement(name, metric, path);
   const isTheRecordsMetric = builder.table.name === 'customMetrics' && builder.fill('name', name);
-  const measured = !isTheRecordsMetric && builder.addMeasurement(name, valueOfOneItem(metric));
+  const measured = !isTheRecordsMetric && builder.addMeasurement(name, valueOfOneItem(metric) ?? metric.value, path);
   for (const key in metric) {
     const column =
       isTheRecordsMetric && Object.hasOwn(classicCustomMetricFields, key) && classicCustomMetricFields[key];
     const number = column === 'valueCount' ? toInteger(metric[key]) : toNumber(metric[key]);
     const taken = column ? builder.fill(column, number) : measured && key === 'sampledValue' && number !== undefined;
+    if (column && number === undefined) builder.noteUnconverted(column, `${path}.<name>.${key}`, metric[key]);
     if (!taken) builder.keep(`${path}.${name}.${key}`, metric[key]);
   }
   if (isTheRecordsMetric) builder.fill('valueSum', toNumber(metric.value));

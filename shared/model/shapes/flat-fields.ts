@@ -41,3 +41,7 @@ export function tableCalled(name: unknown): Table | undefined {
   if (typeof name !== 'string') return undefined;
   return findTable(name) ?? findTableByItemType(name) ?? byWorkspaceName.get(name.toLowerCase());
 }
+
+export function isWorkspaceTable(name: unknown): boolean {
+  return typeof name === 'string' && byWorkspaceName.has(name.toLowerCase());
+}

@@ -3,6 +3,7 @@ import { toText } from '../conversions.js';
 import { ItemBuilder } from '../item-builder.js';
 import { type Table, tables } from '../tables.js';
 import { customKeys, flatColumnTypes, flatFieldsOf, tableCalled } from './flat-fields.js';
+import { renamed, renamesFor } from './key-spellings.js';
 import {
   applyMapping,
   compileMapping,
@@ -14,7 +15,7 @@ import {
 } from './mapping.js';
 import { timeKeyOf, timeKeys, toRecordTimestamp } from './record-time.js';
 import type { FlattenContext, Shape } from './shape.js';
-import { chooseTable } from './table-choice.js';
+import { chooseTable, type TableChoice } from './table-choice.js';
 import { genAiContentFields } from './workspace-fields.js';
 
 /** Diagnostic settings, workspace export and downloads: one level of keys, named as in Log Analytics or the portal. */
@@ -38,7 +39,34 @@ const genAiContent = compileTable(tables.otherEvents, genAiContentFields, { Attr
 const freeText = /^name$|message$/i;
 
 function flatten(record: JsonObject, context: FlattenContext, columns?: readonly string[]): ItemBuilder {
-  const { table, basis, refusal } = chooseTable(record, context, columns);
+  const renames = renamesFor(record, columns ?? Object.keys(record));
+  const respelled = renames && flattenRespelled(record, renames, context, columns);
+  return respelled ?? flattenInto(chooseTable(record, context, columns), record, context, columns);
+}
+
+/** Undefined for a record that is no telemetry under the right names either. Another program's keys stay as they are. */
+function flattenRespelled(
+  record: JsonObject,
+  renames: ReadonlyMap<string, string>,
+  context: FlattenContext,
+  columns?: readonly string[],
+): ItemBuilder | undefined {
+  const rightColumns = columns?.map((name) => renames.get(name) ?? name);
+  const { table, basis } = chooseTable(renamed(record, renames), context, rightColumns);
+  if (table === tables.otherEvents) return undefined;
+  const { children } = mappings.get(table) as Mapping;
+  const ofTable = new Map([...renames].filter(([, right]) => timeKeys.includes(right) || children.get(right)?.handle));
+  // Format version 2 may have put the item in another table, even if it names its own.
+  const choice = { table, basis: basis === 'name' ? 'content' : basis };
+  return flattenInto(choice, renamed(record, ofTable), context, rightColumns);
+}
+
+function flattenInto(
+  { table, basis, refusal }: TableChoice,
+  record: JsonObject,
+  context: FlattenContext,
+  columns?: readonly string[],
+): ItemBuilder {
   const builder = new ItemBuilder(table, basis);
   if (table.name === 'otherEvents' && record.itemType !== table.itemType) {
     builder.fill('name', toText(record.category) ?? toText(record.Type) ?? toText(record.metricName));

@@ -59,7 +59,10 @@ export function compileMapping(
   const root: Mapping = { path: rootPath, children: new Map() };
   for (const { keys, column, convert } of compileFields(table, fields)) {
     nodeAt(root, keys).handle = (value, builder, path) => {
-      if (!builder.fill(column, convert(value))) builder.keep(path, value);
+      const converted = convert(value);
+      if (builder.fill(column, converted)) return;
+      if (converted === undefined) builder.noteUnconverted(column, path, value);
+      builder.keep(path, value);
     };
   }
   for (const [path, handle] of Object.entries(handlers)) nodeAt(root, path.split('.')).handle = handle;

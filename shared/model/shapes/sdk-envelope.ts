@@ -79,6 +79,7 @@ function takeTags(tags: Json, builder: ItemBuilder, path: string): void {
 /** The chain comes outermost first. As in Application Insights, the item's type is that of the innermost. */
 function takeExceptions(chain: Json, builder: ItemBuilder, path: string): void {
   if (!Array.isArray(chain) || chain.length === 0 || !chain.every(isJsonObject)) {
+    builder.noteUnconverted('details', path, chain);
     builder.keep(path, chain);
     return;
   }

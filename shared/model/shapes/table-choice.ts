@@ -16,7 +16,15 @@ export interface TableChoice {
 
 const candidates = Object.values(tables)
   .filter((table) => table !== tables.otherEvents)
-  .map((table) => ({ table, names: new Set([...Object.keys(flatFieldsOf(table)), ...Object.keys(customKeys)]) }));
+  .map((table) => {
+    const fields = flatFieldsOf(table);
+    return { table, fields, names: new Set([...Object.keys(fields), ...Object.keys(customKeys)]) };
+  });
+const commonColumns = new Set(
+  tables.traces.columns
+    .map(({ name }) => name)
+    .filter((name) => candidates.every(({ table }) => table.columnsByName.has(name))),
+);
 const portalNames = new Set(candidates.flatMap(({ names }) => [...names]));
 
 /** Log Analytics adds these to the rows of every table. */
@@ -52,9 +60,8 @@ export function chooseTable(record: JsonObject, context: FlattenContext, columns
   // An item of the Events API that was cut down to flat columns still has its item type under `type`.
   const typed = isPortals ? findTableByItemType(String(record.type)) : undefined;
   if (typed) return { table: typed, basis: 'content' };
-  const fitting = tablesThatFit(names);
-  const [only, another] = fitting;
-  if (isPortals && only && !another) return { table: only, basis: 'content' };
+  const [only, another] = tablesThatFit(names);
+  if (isPortals && only && !another && isToldBy(only, names)) return { table: only, basis: 'content' };
   if (context.table) return { table: context.table, basis: 'assumption' };
 
   const isQueryResult = columns !== undefined || typeof record.TableName === 'string';
@@ -63,8 +70,11 @@ export function chooseTable(record: JsonObject, context: FlattenContext, columns
   const fallback: TableChoice = { table: tables.otherEvents, basis: 'assumption' };
   // One row whose itemType is empty is no reason to refuse the others.
   if (!looksLikeTelemetry || !context.refusesAmbiguity || names.includes('itemType')) return fallback;
-  const fits = another ? fitting.map(({ name }) => name).join(', ') : 'such as requests or traces';
-  const cause = 'The rows have no itemType or Type that names their table, and their columns do not tell it either.';
+  // The tables that fit are no advice, since it may be the query's own columns that make them fit.
+  const fits = 'such as requests or traces';
+  const cause =
+    'The rows have no itemType or Type that names their table, and their columns do not tell it either. ' +
+    'Rows of several tables need itemType in their query.';
   return { ...fallback, refusal: new AmbiguousRecordError('unknown_table', cause, 'BACKSIGHT_TABLE', fits) };
 }
 
@@ -107,6 +117,19 @@ function tablesThatFit(names: readonly string[]): Table[] {
   // `Type` can hold anything that the query put there, so it is no evidence.
   const known = names.filter((name) => isPortalName(name) && name !== 'Type');
   return candidates.filter((each) => known.every((name) => each.names.has(name))).map(({ table }) => table);
+}
+
+/**
+ * A query gives its own columns ordinary names such as `method`, `source` or `Duration`, which some table has too. So
+ * columns tell a table only when they are all of its own, or one has a name that is that table's alone and no plain word.
+ */
+function isToldBy(table: Table, names: readonly string[]): boolean {
+  const isTelltale = (name: string): boolean =>
+    compoundName.test(name) && !/^totalDuration$/i.test(name) && tablesThatFit([name]).length === 1;
+  if (names.some(isTelltale)) return true;
+  const fields = candidates.find((each) => each.table === table)?.fields ?? {};
+  const present = new Set(names.map((name) => fields[name]));
+  return table.columns.every(({ name }) => present.has(name) || commonColumns.has(name));
 }
 
 function ownColumns(names: readonly string[]): string[] {

@@ -1,7 +1,7 @@
 import { deflateRawSync } from 'node:zlib';
 import avro from 'avsc';
-import { readChunks } from '../../../shared/ingest/files/chunks.js';
 import { RawFile } from '../../../shared/ingest/files/raw-file.js';
+import { readChunks } from '../../../shared/ingest/files/read-chunks.js';
 import { FileRefusedError } from '../../../shared/ingest/formats/format.js';
 import { settingsSchema } from '../../../shared/settings/index.js';
 import { SchemaCatalog } from '../../../shared/store/schema-catalog.js';

@@ -13,9 +13,9 @@ describe.each(Object.entries(writers))('the table of a row in %s', (_, write) =>
     ['trace', { TimeGenerated, Type: 'apptraces' }],
     ['request', { timestamp, type: 'request', name: 'a', duration: 2 }],
     ['exception', { timestamp, outerMessage: 'a', tenant: 'b' }],
-    ['request', { timestamp, url: 'https://a', success: true }],
-    ['dependency', { TimeGenerated, Target: 'db', DurationMs: 3, Type: 'SQL' }],
-    ['performanceCounter', { timestamp, category: 'Process', counter: 'Threads', value: 3 }],
+    ['request', { timestamp, id: 'a', name: 'a', url: 'a', source: null, success: true, resultCode: '1', duration: 2 }],
+    ['dependency', { TimeGenerated, DependencyType: 'SQL', DurationMs: 3 }],
+    ['performanceCounter', { timestamp, name: 'a', instance: 'a', category: 'Process', counter: 'Threads', value: 3 }],
     ['otherEvent', { TimeGenerated, Type: 'Heartbeat', Computer: 'vm' }],
     ['otherEvent', { TimeGenerated, Type: 'FunctionAppLogs', Message: 'a' }],
     ['otherEvent', { time: timestamp, category: 'AuditEvent', message: 'a' }],
@@ -26,6 +26,12 @@ describe.each(Object.entries(writers))('the table of a row in %s', (_, write) =>
   it.each([
     { timestamp, message: 'a', severityLevel: 1 },
     { TimeGenerated, Name: 'a', DurationMs: 2, tenant: 'b' },
+    // A query's own columns can have the ordinary names that only one table has.
+    { timestamp, Message: 'a', Duration: 0, Success: true, customDimensions: '{}' },
+    { timestamp, message: 'a', severityLevel: 1, method: 'GET' },
+    { timestamp, resultCode: '200', source: 'web' },
+    { timestamp, name: 'a', message: 'a', operation_Id: 'a' },
+    { timestamp, totalDuration: 9, operation_Name: 'a' },
     { timestamp, Type: 'System.IO.IOException', operation_Name: 'a' },
   ])('needs the flag for %j', async (row) => {
     await expect(typeOf(row)).rejects.toMatchObject({ code: 'unknown_table' });

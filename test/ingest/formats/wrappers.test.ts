@@ -129,3 +129,27 @@ it('does not take lines for the inside of a first line that is cut off', async (
   const { format, items } = await readAll(`{"Details":[\n${writers.lines(rows)}`);
   expect([format, items.length]).toEqual(['json', 2]);
 });
+
+it.each([
+  ['a query answer', { timestamp: '2026-03-02T00:00:00Z', appId: 'a', name: 'b', tables: [table] }],
+  ['an envelope', { timestamp: '2026-03-02T00:00:00Z', records: rows }],
+])('finds the rows of %s that a script stamped with a time', async (_, wrapper) => {
+  expect((await itemsOf(JSON.stringify(wrapper))).map((item) => item.message)).toEqual(messages);
+});
+
+it('passes over the keys after records, wherever a block or the file ends', async () => {
+  const envelope = { records: rows, EventProcessedUtcTime: '2026-03-02T00:00:00Z', PartitionId: 0, User: { a: '}' } };
+  for (const text of [writers.lines([envelope, envelope]), JSON.stringify([envelope, envelope], null, 1)]) {
+    const whole = await itemsOf(text);
+    expect(whole).toHaveLength(4);
+    for (let size = 20; size < text.length; size += 13) {
+      const grown = await readGrowing(text, [size], { blockBytes: 7 });
+      expect([grown.items, grown.rejects, grown.tail]).toEqual([whole, [], undefined]);
+    }
+  }
+});
+
+it('does not pass over further records after records', async () => {
+  const { rejects } = await readAll(writers.lines([{ records: rows, more: [{ a: 1 }] }]));
+  expect(rejects).not.toEqual([]);
+});

@@ -16,13 +16,13 @@ export function textDecoder(codePage?: string): Decode {
   return (bytes, start, end) => {
     const text = bytes.toString('utf8', start, end);
     if (!text.includes('\uFFFD')) return text;
-    const part = bytes.subarray(start, end);
-    if (isUtf8(part)) return text;
-    return codePage === undefined ? decodeWestern(part) : codePages().decode(part, codePage).toWellFormed();
+    const record = bytes.subarray(start, end);
+    if (isUtf8(record)) return text;
+    return codePage === undefined ? decodeWestern(record) : codePages().decode(record, codePage).toWellFormed();
   };
 }
 
-/** Refuses a file that Windows-1252 would clearly garble, unless a part of it has been taken already. */
+/** Refuses a file that Windows-1252 would clearly garble, unless some of it has been taken already. */
 export function decoderFor({ head }: Content, from: number, { BACKSIGHT_ENCODING }: Settings): Decode {
   const line = from === 0 && BACKSIGHT_ENCODING === undefined ? findForeignLine(head) : undefined;
   if (line === undefined) return textDecoder(BACKSIGHT_ENCODING);

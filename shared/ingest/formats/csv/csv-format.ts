@@ -4,7 +4,7 @@ import { decoderFor } from '../bytes/text-encoding.js';
 import { entryOfRow } from '../download-columns.js';
 import type { Entry, Format } from '../format.js';
 import { notAnExport, quoted } from '../refusals.js';
-import { findHeader } from './csv-header.js';
+import { type CsvHeader, findHeader } from './csv-header.js';
 import { type CsvLocale, isNumeric, LocaleSurvey } from './csv-locale.js';
 import type { DataRow } from './csv-rows.js';
 import { readNumber } from './locale-numbers.js';
@@ -29,14 +29,27 @@ export const csvFormat: Format = {
     }
     const locale = survey.conclude(header.separator);
     for await (const rows of readRows(content, header, decode, settings.BACKSIGHT_TIME_COLUMN))
-      yield entriesOf(rows, from, locale);
+      yield entriesOf(rows, from, locale, header);
   },
 };
 
-function* entriesOf(rows: Iterable<DataRow | Entry>, from: number, locale: CsvLocale): Iterable<Entry> {
+function* entriesOf(
+  rows: Iterable<DataRow | Entry>,
+  from: number,
+  locale: CsvLocale,
+  header: CsvHeader,
+): Iterable<Entry> {
   for (const row of rows) {
-    if (row.start >= from) yield row.kind === 'row' ? entryOf(row, locale) : row;
+    if (row.start < from) continue;
+    if (row.kind !== 'row') yield row;
+    else yield header.isMarkdown ? entryOfPadded(row, locale) : entryOf(row, locale);
   }
+}
+
+function entryOfPadded(row: DataRow, locale: CsvLocale): Entry {
+  const entry = entryOf(row, locale);
+  const trimmed = entryOf({ ...row, cells: row.cells.map((cell) => cell.trim()) }, locale);
+  return entry.kind === 'record' && trimmed.kind === 'record' ? { ...entry, unpadded: trimmed.record } : trimmed;
 }
 
 function entryOf(row: DataRow, { dateOrder, decimalMark, zones }: CsvLocale): Entry {

@@ -8,7 +8,7 @@ export interface CsvColumn extends DownloadColumn {
 
 export interface CsvDialect {
   readonly separator: string;
-  /** A space follows each separator, and is no part of a cell. */
+  /** A space follows each separator, and is not in the cell. */
   readonly isPadded: boolean;
 }
 
@@ -17,6 +17,8 @@ export interface CsvHeader extends CsvDialect {
   readonly offset: number;
   /** The portal writes line feeds, so a tool has converted the line ends, including those within cells. */
   readonly hasCarriageReturns: boolean;
+  /** A table as Markdown writes it: spaces line up the cells, and a row of dashes follows the header. */
+  readonly isMarkdown: boolean;
 }
 
 const separators = [',', ';', '\t', '|'];
@@ -41,6 +43,7 @@ export function findHeader(head: Buffer): CsvHeader | undefined {
         separator !== '\t' && line.includes(`${separator} `) && bare.split(separator).slice(1).every(isIndented),
       offset,
       hasCarriageReturns: lineEnd === '\r',
+      isMarkdown: separator === '|' && /^\s*\|| \| /.test(line),
     };
     // "Time,2026-03-01" is a detail about the export, and stands above the header.
     if (headings.some((heading) => /^\d+[./:-]\d/.test(heading))) continue;
@@ -67,4 +70,10 @@ function mostFrequentSeparator(line: string): string {
   const count = (separator: string): number => line.split(separator).length;
   const found = separators.reduce((best, separator) => (count(separator) > count(best) ? separator : best));
   return count(found) > 1 ? found : '\t';
+}
+
+/** Whether the first line is one quoted cell that holds a whole header. */
+export function hasHeaderInOneCell(head: Buffer): boolean {
+  const cell = /^\uFEFF?"((?:[^"\r\n]|"")+)"[;,\t]*[\r\n]/.exec(head.toString('utf8', 0, 8192))?.[1];
+  return cell !== undefined && /[,;]/.test(cell) && findHeader(Buffer.from(cell.replaceAll('""', '"'))) !== undefined;
 }

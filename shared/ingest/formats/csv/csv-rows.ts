@@ -2,6 +2,7 @@ import { parse } from 'csv-parse/sync';
 import type { Decode } from '../bytes/text-encoding.js';
 import { columnsOf, isTimeHeading } from '../download-columns.js';
 import { type Content, type RejectEntry, rejectReasons, type Span, type TailEntry } from '../format.js';
+import { linesInOneCell } from '../refusals.js';
 import { type CsvColumn, type CsvDialect, type CsvHeader, splitHeading } from './csv-header.js';
 import { type CsvRow, CsvSplitter } from './csv-splitter.js';
 import { withTimeColumn } from './csv-time-column.js';
@@ -43,10 +44,11 @@ export async function* readRows(
         columns = headerColumns(cells);
         headings = cells;
         isFirstRow = true;
-      } else if (!cells.every(isBlank)) {
+      } else if (!cells.every(header.isMarkdown ? isRule : isBlank)) {
         const fits = cells.length >= columns.length && cells.slice(columns.length).every(isBlank);
         if (fits && isFirstRow) columns = withTimeColumn(columns, cells, timeColumn);
         isFirstRow &&= !fits;
+        if (isFirstRow && cells.length === 1 && holdsRow(cells[0] ?? '', header, columns)) throw linesInOneCell();
         const reason = `The header has ${columns.length} cells, and the row has ${cells.length}.`;
         yield fits ? { kind: 'row', start, end, columns, cells, text } : { kind: 'reject', start, end, reason, text };
       }
@@ -66,6 +68,10 @@ function tailOf(row: DataRow | RejectEntry): TailEntry {
   const { start, end, text } = row;
   const reason = row.kind === 'reject' ? row.reason : reasons.unfinished;
   return { kind: 'tail', start, end, text, reason, mayBeWhole: row.kind === 'row' };
+}
+
+function holdsRow(cell: string, dialect: CsvDialect, columns: readonly CsvColumn[]): boolean {
+  return cellsOf(cell, dialect)?.length === columns.length;
 }
 
 function cellsOf(text: string, { separator, isPadded }: CsvDialect): string[] | undefined {
@@ -92,6 +98,10 @@ function isHeaderRow(cells: readonly string[], columns: readonly CsvColumn[]): b
 
 function isSame(cells: readonly string[], others: readonly string[]): boolean {
   return cells.length === others.length && cells.every((cell, index) => cell === others[index]);
+}
+
+function isRule(cell: string): boolean {
+  return /^[\s:-]*$/.test(cell);
 }
 
 function isBlank(cell: string): boolean {

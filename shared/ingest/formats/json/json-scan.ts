@@ -62,6 +62,21 @@ export function endOfEnvelopeOpening(bytes: Buffer, start: number): number | und
   return match ? start + match[0].length : undefined;
 }
 
+const MOST_ENVELOPE_KEY_BYTES = 8192;
+
+/**
+ * The offset after an envelope whose further keys begin at `start`, as Stream Analytics adds them behind `records`.
+ * Undefined for any other text, and for keys that hold a list of objects, since those may be records.
+ */
+export function endOfEnvelopeKeys(bytes: Buffer, start: number): number | 'unfinished' | undefined {
+  const object = Buffer.concat([Buffer.of(OPEN_BRACE), bytes.subarray(start, start + MOST_ENVELOPE_KEY_BYTES)]);
+  const end = scanObject(object, 0);
+  if (end === 'unfinished' && object.length <= MOST_ENVELOPE_KEY_BYTES) return end;
+  if (typeof end !== 'number') return undefined;
+  const text = object.toString('utf8', 0, end);
+  return tryParseJson(text) !== undefined && !/\[\s*\{/.test(text) ? start + end - 1 : undefined;
+}
+
 /** No match of a `resumePattern` looks further back or ahead than this. */
 export const RESUME_PATTERN_REACH = 400;
 

@@ -1,16 +1,18 @@
 import { isDeeperThan, isJsonObject, type JsonObject } from '../../../base/json.js';
 import { shapeOf, sourceTimeOf } from '../../../model/flatten.js';
 import { limits } from '../../../model/limits.js';
-import { CARRIAGE_RETURN, CLOSE_BRACE, LINE_FEED, OPEN_BRACE } from '../bytes/punctuation.js';
+import { CARRIAGE_RETURN, CLOSE_BRACE, CLOSE_BRACKET, LINE_FEED, OPEN_BRACE, QUOTE } from '../bytes/punctuation.js';
 import { type Decode, textDecoder } from '../bytes/text-encoding.js';
 import { type Entry, REJECT_TEXT_BYTES, type RecordEntry, rejectReasons, type TailEntry } from '../format.js';
 import {
+  endOfEnvelopeKeys,
   endOfEnvelopeOpening,
   isBetweenRecords,
   RESUME_PATTERN_REACH,
   resumePattern,
   scanObject,
 } from './json-scan.js';
+import { hasUsualTime, isRecord } from './row-tests.js';
 import { parseScriptJson } from './script-json.js';
 
 const BYTE_ORDER_MARK = Buffer.from('\uFEFF');
@@ -40,6 +42,8 @@ export class JsonSplitter {
   #at = 0;
   #latin1: string | undefined;
   #startsRun = false;
+  /** Since the last record, a list has been closed and the object around it has not. */
+  #isAfterList = false;
   #damage: Damage | undefined;
 
   constructor(offset = 0, decode: Decode = textDecoder()) {
@@ -55,8 +59,8 @@ export class JsonSplitter {
     this.#at = 0;
     this.#latin1 = undefined;
     for (let entry = this.#next(); entry; entry = this.#next()) {
-      const parts = entry.kind === 'record' ? partsOf(entry) : undefined;
-      if (parts) yield* parts;
+      const inner = entry.kind === 'record' ? recordsIn(entry) : undefined;
+      if (inner) yield* inner;
       else yield entry;
     }
   }
@@ -77,6 +81,8 @@ export class JsonSplitter {
     if (BYTE_ORDER_MARK.length > this.#bytes.length - start && this.#bytes[start] === BYTE_ORDER_MARK[0])
       return undefined;
     if (start === this.#bytes.length) return undefined;
+    if (this.#bytes[start] === QUOTE && this.#isAfterList) return undefined;
+    this.#isAfterList = false;
     if (this.#bytes[start] !== OPEN_BRACE) return this.#startDamage('no-object');
 
     const wholeLine = isLineStart ? this.#parseUpTo(this.#endOfLine()) : undefined;
@@ -95,7 +101,15 @@ export class JsonSplitter {
       if (isBetweenRecords(byte)) {
         isLineStart ||= byte === LINE_FEED;
         this.#startsRun ||= byte === CLOSE_BRACE;
+        if (byte === CLOSE_BRACKET) this.#isAfterList = true;
+        if (byte === CLOSE_BRACE) this.#isAfterList = false;
         this.#at++;
+      } else if (byte === QUOTE && this.#isAfterList) {
+        const end = endOfEnvelopeKeys(bytes, this.#at);
+        this.#isAfterList = end === 'unfinished';
+        if (typeof end !== 'number') return false;
+        this.#at = end;
+        this.#startsRun = true;
       } else if (byte === BYTE_ORDER_MARK[0] && BYTE_ORDER_MARK.equals(bytes.subarray(this.#at, this.#at + 3))) {
         this.#at += BYTE_ORDER_MARK.length;
       } else {
@@ -163,23 +177,25 @@ export class JsonSplitter {
 
 /** An envelope whose `records` is not its first key is only seen once it is parsed. */
 function isEnvelope(value: JsonObject): value is JsonObject & { records: JsonObject[] } {
-  return Array.isArray(value.records) && value.records.every(isJsonObject) && sourceTimeOf(value) === undefined;
+  if (!Array.isArray(value.records) || !value.records.every(isJsonObject)) return false;
+  return sourceTimeOf(value) === undefined || !isRecord(value);
 }
 
 /** The entry itself, or the records in it if it stands for several. */
 export function entriesOfRecord(entry: RecordEntry): Entry[] {
-  return partsOf(entry) ?? [entry];
+  return recordsIn(entry) ?? [entry];
 }
 
-function partsOf({ record, start, end, startsRun }: RecordEntry): Entry[] | undefined {
+function recordsIn({ record, start, end, startsRun }: RecordEntry): Entry[] | undefined {
   const envelope = isEnvelope(record) ? record.records : undefined;
   const restarts = envelope !== undefined || startsRun;
-  const parts = envelope ?? shapeOf(record).split?.(record);
-  return parts?.map((part, index) => ({
+  const records = envelope ?? shapeOf(record).split?.(record);
+  return records?.map((each, index) => ({
     kind: 'record',
     start,
     end,
-    record: part,
+    record: each,
+    ...(envelope && hasUsualTime(record) && { wrapper: record }),
     startsRun: restarts && index === 0,
   }));
 }

@@ -6,6 +6,7 @@ import { shapeOf } from '../../../model/flatten.js';
 import { flatShape } from '../../../model/shapes/flat-record.js';
 import { otherTimeKeys, timeKeys } from '../../../model/shapes/record-time.js';
 import { arePortalColumns, namesAnyTable } from '../../../model/shapes/table-choice.js';
+import { isKnownHeading, isTimeHeading } from '../download-columns.js';
 
 /** Rows are looked for no deeper than this. The batch API, which nests most, has them at level 7. */
 export const MAX_WRAPPER_DEPTH = 16;
@@ -15,7 +16,9 @@ const columnsKey = /^(?:columns?|cols|fields|headers?|column_?names)$/i;
 /** An object with a time is a record, unless that is only the time at which a script saved the rows inside it. */
 export function isRecord(object: JsonObject): boolean {
   if (shapeOf(object) !== flatShape) return true;
-  if (hasUsualTime(object)) return namesAnyTable(object) || isTelemetry(object) || !holds(object, isTelemetryList);
+  if (namesAnyTable(object) && hasTime(object)) return true;
+  if (holds(object, (list, key) => describesTelemetry(columnNamesIn(list, key)))) return false;
+  if (hasUsualTime(object)) return isTelemetry(object) || !holds(object, isTelemetryList);
   return otherTimeKeys(object).length > 0 && (isTelemetry(object) || !holdsRows(object));
 }
 
@@ -43,6 +46,12 @@ export function columnNamesIn(list: Json | undefined, key: string): string[] | u
   return names.every((name) => name !== undefined) ? names : undefined;
 }
 
+/** Whether these are the columns of a query over telemetry: a time, and at least one more that a table has. */
+export function describesTelemetry(names: readonly string[] | undefined): boolean {
+  if (!names?.some(isTimeHeading)) return false;
+  return names.some((name) => !isTimeHeading(name) && isKnownHeading(name));
+}
+
 export function isAnnouncedAsColumns(key: string): boolean {
   return columnsKey.test(key);
 }
@@ -53,7 +62,7 @@ export function withoutPowerShellCount(value: Json | undefined): Json | undefine
   return Array.isArray(list) && valueAt(value, 'Count') === list.length ? list : value;
 }
 
-function hasUsualTime(object: JsonObject): boolean {
+export function hasUsualTime(object: JsonObject): boolean {
   return timeKeys.some((key) => Object.hasOwn(object, key));
 }
 

@@ -30,7 +30,10 @@ export const queryResultFormat: Format = {
     function* entriesIn(block: Buffer | undefined): Iterable<Entry> {
       for (const found of finder.push(block)) {
         const lacksColumns = found.kind === 'cells' && surveyor.unfinished && !survey.tableAt(found.place);
-        if (found.start >= from && !lacksColumns) yield* entriesOf(found, survey, decode);
+        if (found.start < from || lacksColumns) continue;
+        const { wrapper } = found.place;
+        for (const entry of entriesOf(found, survey, decode))
+          yield wrapper && entry.kind === 'record' ? { ...entry, wrapper } : entry;
       }
     }
     for await (const block of blocksAndEnd(content)) yield entriesIn(block);

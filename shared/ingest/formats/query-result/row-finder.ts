@@ -6,6 +6,8 @@ import type { Decode } from '../bytes/text-encoding.js';
 import { REJECT_TEXT_BYTES, type Span } from '../format.js';
 import {
   columnNamesIn,
+  describesTelemetry,
+  hasUsualTime,
   holdsRows,
   isRecord,
   isTelemetry,
@@ -25,6 +27,8 @@ export interface Place {
   readonly depth: number;
   /** An object around it has a time, and so may be a record, whose own lists must not pass for rows. */
   readonly mayBeInRecord?: boolean;
+  /** The outermost object around it, if that has a time of its own and is small enough to parse. */
+  readonly wrapper?: JsonObject;
 }
 
 /**
@@ -122,7 +126,8 @@ export class RowFinder {
     } else {
       const opening = window.ahead(bytes?.length ?? REJECT_TEXT_BYTES);
       const rowsBefore = this.#rowsFound;
-      yield* this.#walkObject(place);
+      const isStamped = place.objectsAround === 0 && isJsonObject(value) && hasUsualTime(value);
+      yield* this.#walkObject(isStamped ? { ...place, wrapper: value } : place);
       const isBare = this.#rowsFound === rowsBefore && !this.unfinished;
       if (isBare) yield { kind: 'other', place, start, end: window.offset, bytes: opening };
     }
@@ -138,31 +143,36 @@ export class RowFinder {
       if (key === undefined) continue;
       mayBeInRecord ||= timeKeys.includes(key);
       const owner = { start, key, list: outer.list };
-      yield* this.#walkMember(key, {
+      const hasColumns = yield* this.#walkMember(key, {
         owner,
         objectsAround: outer.objectsAround + 1,
         depth: outer.depth + 1,
         mayBeInRecord,
+        wrapper: outer.wrapper,
       });
+      if (hasColumns) mayBeInRecord = false;
     }
   }
 
-  *#walkMember(key: string, place: Place): Walk {
+  /** Walks the value under a key, and says whether it described the columns of rows. */
+  *#walkMember(key: string, place: Place): Generator<Found | undefined, boolean, void> {
     const window = this.#window;
     const byte = yield* window.peek();
     if ((byte !== OPEN_BRACE && byte !== OPEN_BRACKET) || place.depth >= MAX_WRAPPER_DEPTH) {
       yield* window.skipValue();
-      return;
+      return false;
     }
     const start = window.offset;
     const bytes = yield* window.wholeValue();
     const value = this.#parse(bytes);
-    const names = place.mayBeInRecord ? undefined : columnNamesIn(withoutPowerShellCount(value), key);
-    if (bytes && names) {
+    const names = columnNamesIn(withoutPowerShellCount(value), key);
+    if (bytes && names && (!place.mayBeInRecord || describesTelemetry(names))) {
       window.offset += bytes.length;
       this.#rowsFound++;
       yield { kind: 'columns', names, place, start, end: window.offset, bytes };
-    } else if (errorKey.test(key) && !place.mayBeInRecord && Object.keys(value ?? {}).length > 0) {
+      return true;
+    }
+    if (errorKey.test(key) && (!place.mayBeInRecord || place.wrapper) && Object.keys(value ?? {}).length > 0) {
       yield* this.#take('error', place);
     } else if (bytes && isJsonObject(value) && !place.mayBeInRecord && isTelemetry(value)) {
       // PowerShell writes a result of one row as that row, with no array around it.
@@ -170,6 +180,7 @@ export class RowFinder {
     } else {
       yield* byte === OPEN_BRACE ? this.#walkObject(place) : this.#walkArray(place);
     }
+    return false;
   }
 
   /** Moves to the next element or member, or past the closing bracket. */

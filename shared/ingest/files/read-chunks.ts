@@ -1,11 +1,10 @@
 import { DAY } from '../../base/clock.js';
 import { timestampFromMillis } from '../../base/timestamp.js';
 import { type FlattenContext, shapeOf, shapes } from '../../model/flatten.js';
-import { type Item, tableOf } from '../../model/item.js';
-import type { TableBasis } from '../../model/item-builder.js';
+import { tableOf } from '../../model/item.js';
 import { AmbiguousRecordError, limits, RecordError } from '../../model/limits.js';
 import { classicAppOf } from '../../model/shapes/classic-record.js';
-import { findTable, type TableName } from '../../model/tables.js';
+import { findTable } from '../../model/tables.js';
 import type { SchemaCatalog } from '../../store/schema-catalog.js';
 import type { IngestContext } from '../context.js';
 import { detectFormat } from '../formats/detect.js';
@@ -19,48 +18,12 @@ import {
 } from '../formats/format.js';
 import { noRowsFound } from '../formats/refusals.js';
 import { withPartition } from '../hub/message-id.js';
-import { Itemizer } from './itemizer.js';
+import { type Checkpoint, type Chunk, isFull, type Origin, startChunk } from './chunk.js';
+import { Itemizer, type ReadItem } from './itemizer.js';
 import type { RawFile } from './raw-file.js';
-import type { RejectedText } from './rejects.js';
+import { addCounts } from './unconverted.js';
 
 export type ChunkContext = Pick<IngestContext, 'catalog' | 'version1HubIdsUntil' | 'settings' | 'clock'>;
-
-/** All before `offset` is stored. Reading resumes at `replayFrom`, which is earlier inside a run of one timestamp. */
-export interface Checkpoint {
-  readonly offset: number;
-  readonly replayFrom: number;
-  /** Where the records so far went whose table nothing in them tells, if there were any. */
-  readonly assumedTable?: TableName;
-}
-
-/** Where in the file an item or reject came from. `part` counts the entries that share one offset. */
-export interface Origin {
-  readonly offset: number;
-  readonly part: number;
-}
-
-/** What is stored together before the checkpoint moves. */
-export interface Chunk {
-  readonly format: string;
-  readonly items: Item[];
-  /** By the index of the item. */
-  readonly origins: Origin[];
-  readonly rejects: RejectedText[];
-
-  /** `<shape> <app>` for each app and way of exporting it. */
-  readonly routes: Set<string>;
-  /** The items whose records do not name their table, and which an earlier reading may have put in another. */
-  readonly unnamed: Item[];
-  /** How many of the items are records of a file that went to `otherEvents`. */
-  otherEvents: number;
-  assumedTable?: TableName;
-  checkpoint: Checkpoint;
-  isLast: boolean;
-  tail?: TailEntry;
-}
-
-/** Tiny records weigh far more in memory than in their file. */
-const MAX_CHUNK_ENTRIES = 20_000;
 
 /** Reads a file from a checkpoint to its end. The last chunk may be empty. */
 export async function* readChunks(
@@ -72,23 +35,9 @@ export async function* readChunks(
 ): AsyncIterable<Chunk> {
   const { format, content } = await detectFormat(file, isComplete);
   const itemizer = new Itemizer(flattenContext(context, path, format), format.countsRepeatsOver);
-  const startChunk = (checkpoint: Checkpoint): Chunk => ({
-    format: format.name,
-    items: [],
-    origins: [],
-    rejects: [],
-
-    routes: new Set(),
-    unnamed: [],
-    otherEvents: 0,
-    assumedTable: checkpoint.assumedTable,
-    checkpoint,
-    isLast: false,
-  });
-  let chunk = startChunk(from);
+  let chunk = startChunk(format.name, from);
   let origin: Origin = { offset: -1, part: 0 };
   let end = from.offset;
-  let bytes = 0;
   let hasItems = from.offset > 0;
 
   const closeChunk = (): Chunk => {
@@ -105,15 +54,13 @@ export async function* readChunks(
       } else if (entry.end <= from.offset) {
         if (entry.kind === 'record') tryItemOf(entry, itemizer);
       } else {
-        const isFull = bytes >= chunkBytes || chunk.items.length + chunk.rejects.length >= MAX_CHUNK_ENTRIES;
-        if (isFull && entry.start >= end) {
+        if (isFull(chunk, chunkBytes) && entry.start >= end) {
           const closed = closeChunk();
-          chunk = startChunk(closed.checkpoint);
-          bytes = 0;
+          chunk = startChunk(format.name, closed.checkpoint);
           yield closed;
         }
         origin = { offset: entry.start, part: entry.start === origin.offset ? origin.part + 1 : 0 };
-        bytes += entry.size ?? entry.end - end;
+        chunk.bytes += entry.size ?? entry.end - end;
         end = entry.end;
         const identified =
           entry.kind === 'item'
@@ -150,8 +97,11 @@ function addEntry(
     chunk.rejects.push({ ...origin, length, reason: read.message, text: text ?? JSON.stringify(record) });
     return;
   }
-  const { item, basis } = read;
-  if (basis !== 'name') chunk.unnamed.push(item);
+  const { item, basis, formerCopies, unconverted } = read;
+  if (formerCopies) chunk.formerCopies.push(...formerCopies);
+  for (const { column, keptAs } of unconverted ?? []) {
+    chunk.unconverted = addCounts(chunk.unconverted, { [column]: { count: 1, keptAs } });
+  }
   if (entry.kind === 'record' && item.itemType === 'otherEvent') chunk.otherEvents++;
   if (basis === 'assumption') chunk.assumedTable = tableOf(item).name;
   chunk.items.push(item);
@@ -161,10 +111,7 @@ function addEntry(
   if (shape && item.appName && item.itemType !== 'otherEvent') chunk.routes.add(`${shape} ${item.appName}`);
 }
 
-function tryItemOf(
-  entry: RecordEntry | ItemEntry,
-  itemizer: Itemizer,
-): { item: Item; basis: TableBasis } | RecordError {
+function tryItemOf(entry: RecordEntry | ItemEntry, itemizer: Itemizer): ReadItem | RecordError {
   try {
     return entry.kind === 'item' ? { item: entry.item, basis: 'name' } : itemizer.read(entry);
   } catch (error) {
