@@ -116,12 +116,13 @@ export class MemoryLedger implements Ledger {
   }
 }
 
-/** Keeps names only, which is all that compaction and retention look at while they have nothing to merge. */
+/** Keeps names only, which is all that upkeep looks at while there are no segments and no parts small enough to bundle. */
 export function namesStore(names: Set<string>, meter: Meter): ObjectStore {
   const put = async (name: string): Promise<void> => void names.add(name);
   return {
     put,
     create: (name) => put(name).then(() => true),
+    fill: async (name) => names.has(name),
     read: async () => undefined,
     async delete(name) {
       meter.calls++;
@@ -132,7 +133,7 @@ export function namesStore(names: Set<string>, meter: Meter): ObjectStore {
       const found = [...names].filter((name) => name.startsWith(prefix)).sort();
       meter.calls += Math.max(1, Math.ceil(found.length / BLOB_PAGE));
       meter.listed += found.length;
-      for (const name of found) yield { name, size: 1, version: '1', modifiedAt: 0 };
+      for (const name of found) yield { name, size: 2 ** 20, version: '1', modifiedAt: 0 };
     },
   };
 }

@@ -15,6 +15,11 @@ export interface ObjectStore {
   create(name: string, content: Content): Promise<boolean>;
   /** Creates or replaces. */
   put(name: string, content: Content): Promise<void>;
+  /**
+   * Copies a file of this machine into an empty object that the caller has created. False, with nothing stored, when
+   * that has been deleted. Alone among the writes it is not atomic: the object is whole once it has the file's size.
+   */
+  fill(name: string, file: string): Promise<boolean>;
   /** Undefined when the object is gone, or is no longer at `version`. */
   read(name: string, options?: { offset?: number; length?: number; version?: string }): Promise<Buffer | undefined>;
   /** Every object under a prefix that is empty or ends in `/`, in name order. */

@@ -29,6 +29,16 @@ export function objectStoreContract(open) {
     expect(existsSync(file)).toBe(true);
   });
 
+  it('fills an empty object, but never one that has been deleted', async () => {
+    const store = await openStore();
+    const file = writeExport(tempFolder(), 'content', 'from a file');
+    for (const name of ['a/kept', 'a/deleted']) await store.create(name, new Uint8Array());
+    await store.delete('a/deleted');
+    expect([await store.fill('a/kept', file), await store.fill('a/deleted', file)]).toEqual([true, false]);
+    expect(await collect(store.list(''))).toMatchObject([{ name: 'a/kept', size: 11 }]);
+    expect(String(await store.read('a/kept'))).toBe('from a file');
+  });
+
   it('reads a range of one version only', async () => {
     const store = await openStore();
     await store.put('x', Buffer.from('0123456789'));

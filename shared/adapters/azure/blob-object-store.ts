@@ -1,18 +1,17 @@
 import { createReadStream, type ReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
 import type {
-  BlobItem,
   BlobRequestConditions,
   BlockBlobClient,
   BlockBlobUploadOptions,
   ContainerClient,
 } from '@azure/storage-blob';
 import type { Content, ObjectStore, StoredObject } from '../../ports/object-store.js';
+import { BlobLister } from './blob-listing.js';
 import {
   bareEtag,
   creatingIfMissing,
   downloadRange,
-  listRows,
   statusOf,
   unavailable,
   unlessMissing,
@@ -24,10 +23,12 @@ const STORE = 'Blob Storage';
 export class BlobObjectStore implements ObjectStore {
   readonly url: string;
   readonly #container: ContainerClient;
+  readonly #lister: BlobLister;
 
   constructor(container: ContainerClient) {
     this.url = container.url.replace(/\?.*/, '');
     this.#container = container;
+    this.#lister = new BlobLister(container);
   }
 
   async create(name: string, content: Content): Promise<boolean> {
@@ -48,6 +49,18 @@ export class BlobObjectStore implements ObjectStore {
     });
   }
 
+  async fill(name: string, file: string): Promise<boolean> {
+    const blob = await unlessMissing(STORE, this.#container.getBlobClient(name).getProperties(withinTime()));
+    if (!blob) return false;
+    try {
+      await this.#upload(name, { file }, { ifMatch: blob.etag });
+      return true;
+    } catch (error) {
+      if (statusOf(error) === 412 || statusOf(error) === 404) return false;
+      throw unavailable(STORE, error);
+    }
+  }
+
   async read(
     name: string,
     { offset = 0, length, version }: Parameters<ObjectStore['read']>[1] = {},
@@ -64,9 +77,7 @@ export class BlobObjectStore implements ObjectStore {
   }
 
   list(prefix: string): AsyncIterable<StoredObject> {
-    const pagesFrom = (continuationToken: string | undefined, limit: object) =>
-      this.#container.listBlobsFlat({ prefix, includeMetadata: true, ...limit }).byPage({ continuationToken });
-    return listRows(STORE, pagesFrom, (page) => page.segment.blobItems.map(toObject));
+    return this.#lister.objects(STORE, prefix);
   }
 
   async delete(name: string): Promise<void> {
@@ -90,11 +101,6 @@ export class BlobObjectStore implements ObjectStore {
         : uploadFile(blob, content.file, options);
     return creatingIfMissing(upload, () => this.#container.createIfNotExists(withinTime()));
   }
-}
-
-function toObject({ name, metadata, properties: { contentLength = 0, etag, lastModified } }: BlobItem): StoredObject {
-  const modifiedAt = Number(metadata?.writtenat) || lastModified.getTime();
-  return { name, size: contentLength, version: bareEtag(etag), modifiedAt };
 }
 
 /** The SDK's own `uploadFile` leaves the file open when a request breaks off, and a failed read there ends the process. */

@@ -6,7 +6,7 @@ import type { Connection } from './settings.js';
 
 /** The SDKs' first wait is four seconds. What outlasts these tries is retried from the queue. */
 const retries = { retryDelayInMs: 200, maxRetryDelayInMs: 4000 };
-const storageOptions = { retryOptions: { ...retries, maxTries: 6 } };
+export const storageOptions = { retryOptions: { ...retries, maxTries: 6 } };
 
 export function blobService(connection: Connection<'blobServiceUri'>): BlobServiceClient {
   return 'connectionString' in connection

@@ -15,6 +15,7 @@ import {
   makeFolder,
   writeAndFlush,
 } from './durable-files.js';
+import { fillFile } from './fill-file.js';
 import { readRange } from './read-range.js';
 
 /** Half-written files stay out of the tree that other engines read. */
@@ -35,6 +36,12 @@ export class FolderObjectStore implements ObjectStore {
 
   async put(name: string, content: Content): Promise<void> {
     await this.#write(name, content, rename);
+  }
+
+  fill(name: string, file: string): Promise<boolean> {
+    return fillFile(this.#pathOf(name), file).catch((error: unknown) => {
+      throw explainDiskError(error);
+    });
   }
 
   async read(name: string, options: Parameters<ObjectStore['read']>[1] = {}): Promise<Buffer | undefined> {
