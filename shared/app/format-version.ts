@@ -8,7 +8,7 @@ import type { ObjectStore } from '../ports/object-store.js';
 import { partitions } from '../store/partitions.js';
 
 /** The version of everything that is stored: documents, lake and ledger. */
-export const FORMAT_VERSION = 2;
+export const FORMAT_VERSION = 3;
 
 const FORMAT_FILE = '_format.json';
 const HUB_IDS = [partitions.migrations, 'hub-ids'] as const;
@@ -35,6 +35,11 @@ export async function readFormatVersion(lake: ObjectStore): Promise<number> {
 /** Raises the version before anything changes, so that an earlier release refuses a store that is half upgraded. */
 export async function beginUpgrade(lake: ObjectStore, from: number): Promise<void> {
   await lake.put(FORMAT_FILE, formatFile(from));
+}
+
+/** Version 3 adds bundles, which upkeep writes later. The new number keeps out the releases whose purges would miss them. */
+export async function upgradeFromVersion2(lake: ObjectStore): Promise<void> {
+  await lake.put(FORMAT_FILE, formatFile());
 }
 
 /**

@@ -7,7 +7,13 @@ import { Horizons } from '../store/horizons.js';
 import { Lake } from '../store/lake/lake.js';
 import { TombstoneStore } from '../store/tombstone-store.js';
 import type { App } from './app.js';
-import { beginUpgrade, readFormatVersion, readVersion1HubIdsUntil, upgradeFromVersion1 } from './format-version.js';
+import {
+  beginUpgrade,
+  readFormatVersion,
+  readVersion1HubIdsUntil,
+  upgradeFromVersion1,
+  upgradeFromVersion2,
+} from './format-version.js';
 
 export interface AppOptions extends Pick<App, 'mode' | 'settings' | 'clock' | 'log'> {
   /** Where the process makes its work folder. */
@@ -41,6 +47,7 @@ export async function openApp(stores: Stores, { workParent, ...options }: AppOpt
   try {
     const finders = [new LakeFinder(app), ...(documents ? [documents] : [])];
     if (version === 1) await upgradeFromVersion1(objects, ledger, finders, clock());
+    if (version === 2) await upgradeFromVersion2(objects);
     return { ...app, version1HubIdsUntil: await readVersion1HubIdsUntil(ledger) };
   } catch (error) {
     await app.close();

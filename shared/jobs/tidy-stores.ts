@@ -1,17 +1,19 @@
 import { MINUTE } from '../base/clock.js';
 import { finishAll } from '../base/settle-all.js';
 import { type InboxContext, removeOldBatches } from '../ingest/hub/inbox-retention.js';
-import { updateEntry } from '../ports/ledger.js';
+import { readPartition, updateEntry } from '../ports/ledger.js';
 import { horizonAt } from '../store/horizons.js';
+import { BUNDLED, type BundlingState } from '../store/lake/bundles/schedule.js';
 import { removeExpiredLeases } from '../store/lake/removal.js';
 import { partitions } from '../store/partitions.js';
 import type { JobContext } from './context.js';
 import { removeStaleCheckpoints } from './kinds/export/stale-checkpoints.js';
 import { applyRetention } from './kinds/retention.js';
+import { tendBundles } from './tend-bundles.js';
 
 type Context = InboxContext & Pick<JobContext, 'lake' | 'settings'>;
 
-const TIDIED = [partitions.retention, 'tidied'] as const;
+const TIDIED = 'tidied';
 /** The day's tidying comes after retention has dropped the lake's oldest day, whose checkpoints can then go too. */
 const AFTER_MIDNIGHT = 30 * MINUTE;
 
@@ -20,14 +22,24 @@ export async function removeOutlived(context: JobContext, deadline: number): Pro
   await finishAll([applyRetention(context, deadline), tidyStores(context, deadline)]);
 }
 
-/** Once a day, removes old hub batches and the ledger's rows that nothing needs. On other calls it reads one row. */
+/** Does the upkeep that is due about once a day. One call to the ledger tells it when none is. */
 export async function tidyStores(context: Context, deadline = Number.POSITIVE_INFINITY): Promise<void> {
+  const passes = await readPartition<unknown>(context.ledger, partitions.retention);
+  await finishAll([
+    removeUnneeded(context, passes.get(TIDIED) as string | undefined, deadline),
+    tendBundles(context, passes.get(BUNDLED) as BundlingState | undefined, deadline),
+  ]);
+}
+
+/** Once a day, removes old hub batches and the ledger's rows that nothing needs. */
+async function removeUnneeded(context: Context, lastRound: string | undefined, deadline: number): Promise<void> {
   const { ledger, settings, clock } = context;
   const time = clock() - AFTER_MIDNIGHT;
   const inbox = horizonAt(time, settings.BACKSIGHT_INBOX_DAYS);
   const round = `${horizonAt(time, 0)} ${inbox}`;
-  if ((await ledger.get<string>(...TIDIED))?.value === round) return;
+  if (lastRound === round) return;
   if (inbox !== '' && !(await removeOldBatches(context, inbox, deadline))) return;
   await removeExpiredLeases(context);
-  if (await removeStaleCheckpoints(context, deadline)) await updateEntry(ledger, ...TIDIED, () => round);
+  if (await removeStaleCheckpoints(context, deadline))
+    await updateEntry(ledger, partitions.retention, TIDIED, () => round);
 }

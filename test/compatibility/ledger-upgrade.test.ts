@@ -81,10 +81,10 @@ it('raises the version before the ledger changes, and ends the upgrade after a c
     Object.assign(disk, { changes: 0, crashAt });
     await expect(openTestApp({ dataFolder })).rejects.toThrow('crashed');
   }
-  expect(format()).toEqual({ version: 2, upgradingFrom: 1 });
+  expect(format()).toEqual({ version: 3, upgradingFrom: 1 });
 
   disk.crashAt = Number.POSITIVE_INFINITY;
   expect((await openTestApp({ dataFolder })).version1HubIdsUntil).toMatch(/^2026-/);
-  expect(format()).toEqual({ version: 2 });
+  expect(format()).toEqual({ version: 3 });
   await expectWhole(join(dataFolder, 'ledger'));
 });

@@ -34,10 +34,12 @@ describe.each(STORES)('a store of format version %i, %s', (version, side) => {
     for (const path of Object.keys(recorded).filter(isCompared)) expectAnswer(path, answers[path], recorded[path]);
   };
 
-  it('answers as it did, before and after compaction, and is given the current version', async () => {
+  it('answers as it did, before and after compaction and bundling, and is given the current version', async () => {
     const opened = await openRestored(fixture, side, emulators);
     await expectAnswers(opened);
     expect((await opened.app.lake.compact({ force: true })).segments).toBeGreaterThan(0);
+    await expectAnswers(opened);
+    expect((await opened.app.lake.bundle()).bundles).toBeGreaterThan(0);
     await expectAnswers(opened);
     expect(JSON.parse(await opened.app.objects('lake').read('_format.json')).version).toBe(FORMAT_VERSION);
   });

@@ -40,6 +40,7 @@ async function useStore({ app, drain, run, report }) {
   await storeBatch(app, [message({ records: recordsOf('01', 'by hub') })]);
   await drain();
   await app.lake.compact({ force: true });
+  await app.lake.bundle();
   for (const format of ['csv', 'parquet']) await run('/jobs', { q: 'select user_Id from requests', format });
   await report('/manage/purge', PURGE);
 }
@@ -79,7 +80,8 @@ it('leaves the user in no file, wherever a crash fell before or during a purge',
     await app.close();
   }
   // Or else the search is blind to a kind of file.
-  for (const place of ['lake/.drafts/', 'inbox/.drafts/', 'jobs/.drafts/', 'rejects/#.draft', 'work/', 'lake/tables/'])
+  const drafts = ['lake/.drafts/', 'inbox/.drafts/', 'jobs/.drafts/', 'rejects/#.draft'];
+  for (const place of [...drafts, 'work/', 'lake/tables/', 'lake/bundles/'])
     expect([...tried].join(' ').replace(/#+/g, '#')).toContain(place);
 });
 

@@ -39,6 +39,7 @@ function dropOldDays(context: Context, deadline: number): Promise<void> {
         await context.lake.dropDay(table, day);
         context.log.info('Retention removed a day from the lake', { table, day });
       }
+      await context.lake.deleteOutdatedBundles(table);
     }
     return true;
   });

@@ -5,6 +5,7 @@ import { settleAll } from '../../base/settle-all.js';
 import type { Database } from '../../duckdb/database.js';
 import { tables } from '../../model/tables.js';
 import type { StoredObject } from '../../ports/object-store.js';
+import { noteChangedDay } from './bundles/schedule.js';
 import type { LakeContext } from './context.js';
 import { type DayFiles, fileBatches, fingerprint, nextPartName, type TableDay, totalSize } from './layout.js';
 import { findNewItems, segmentBatchLimit } from './new-items.js';
@@ -18,6 +19,8 @@ export interface CompactOptions {
   readonly deadline?: number;
   /** How many days are compacted at once. Each takes a core and up to 256 MB. */
   readonly lanes?: number;
+  /** Leaves the other days as they are. */
+  readonly only?: (day: TableDay) => boolean;
 }
 
 export interface CompactReport {
@@ -45,12 +48,12 @@ const due = { age: HOUR, segments: 500, bytes: segmentBatchLimit.bytes };
  */
 export async function compact(
   context: LakeContext,
-  { force, deadline, lanes = 1 }: CompactOptions,
+  { force, deadline, lanes = 1, only = () => true }: CompactOptions,
 ): Promise<CompactReport> {
   const report = newReport();
   const failures: string[] = [];
   // Those that have waited longest go first, so that a deadline starves no table.
-  const pending = await context.listing.pendingDays();
+  const pending = (await context.listing.pendingDays()).filter(only);
   const days = pending.sort((a, b) => (a.segments[0]?.modifiedAt ?? 0) - (b.segments[0]?.modifiedAt ?? 0)).values();
   const databases = Array.from({ length: lanes }, (_, lane) => context.maintenanceDatabase(lane));
   await settleAll(databases, lanes, async (database) => {
@@ -107,6 +110,7 @@ async function compactBatch(
   }
   await records.record(day, await listing.parts(day));
   await listing.announce(day.table);
+  await noteChangedDay(context, day);
   await settleAll(segments, 16, (segment) => objects.delete(segment.name));
   listing.forgetSegments();
   report.segments += segments.length;

@@ -7,7 +7,7 @@ import type { ObjectStore } from '../../ports/object-store.js';
 import { isWorthReading, type UsableBundle, usableBundles } from './bundles/choice.js';
 import { isSmallPart, partsOf } from './bundles/names.js';
 import type { LakeContext } from './context.js';
-import { readFooter } from './footer.js';
+import { readFooter, TINY_FILE } from './footer.js';
 import {
   type DayFiles,
   type FilesToRead,
@@ -46,7 +46,10 @@ export class FileIndex {
     for (const files of touched) {
       // A day that is read whole needs no bounds, and two years of footers would take longer than the query.
       const isWhole = ranges.some((range) => coversDay(range, files.day));
-      const describe = (some: readonly LakeFile[]) => (isWhole ? some : this.#describe(some));
+      // Describing a tiny file costs as much as fetching it, and a long range would skip few of them.
+      const isFetchedAnyway = (some: readonly LakeFile[]) =>
+        touched.length > 2 && some.every(({ size }) => size <= TINY_FILE);
+      const describe = (some: readonly LakeFile[]) => (isWhole || isFetchedAnyway(some) ? some : this.#describe(some));
       for (const part of await describe(files.parts.filter((each) => !bundled.has(each)))) {
         if (!ranges.some((range) => mayHoldItemsIn(part, range))) continue;
         stored.push({ ...part, firstDay: files.day, lastDay: files.day });

@@ -21,8 +21,10 @@ export interface Footer {
   readonly chunks: readonly ColumnChunk[];
 }
 
-/** Holds the footer of a file with a row group or two, and the whole of a small segment. */
+/** Holds the footer of a file with a row group or two. */
 const USUAL_TAIL = 16 * 1024;
+/** Up to this size, fetching all of a file is cheaper than a second call for some of it. */
+export const TINY_FILE = 64 * 1024;
 
 export async function readRange(objects: ObjectStore, file: StoredObject, range: ByteRange): Promise<Buffer> {
   const length = range.end - range.start;
@@ -36,7 +38,7 @@ export async function readFooter(objects: ObjectStore, file: StoredObject): Prom
   const readTail = (length: number): Promise<Buffer> =>
     readRange(objects, file, { start: Math.max(0, file.size - length), end: file.size });
   if (file.size < 12) throw damaged(file, 'it is too short');
-  let tail = await readTail(USUAL_TAIL);
+  let tail = await readTail(likelyTail(file));
   if (tail.toString('latin1', tail.length - 4) !== 'PAR1') throw damaged(file, 'it does not end as Parquet does');
   const footerLength = tail.readUInt32LE(tail.length - 8) + 8;
   if (footerLength > tail.length) tail = await readTail(footerLength);
@@ -48,6 +50,11 @@ export async function readFooter(objects: ObjectStore, file: StoredObject): Prom
   } catch (error) {
     throw damaged(file, describeError(error));
   }
+}
+
+/** A footer grows with the number of row groups, and so with the file. */
+function likelyTail({ size }: StoredObject): number {
+  return size <= TINY_FILE ? size : USUAL_TAIL + Math.ceil(size / 500);
 }
 
 function summarize(metadata: FileMetaData): Footer {

@@ -8,7 +8,7 @@ import { MEGABYTE } from '../../base/units.js';
 import { type Database, openBatchDatabase } from '../../duckdb/database.js';
 import type { Statement } from '../../duckdb/statement.js';
 import type { Item } from '../../model/item.js';
-import type { TableName } from '../../model/tables.js';
+import { type TableName, tableNames } from '../../model/tables.js';
 import type { Ledger } from '../../ports/ledger.js';
 import type { ObjectStore } from '../../ports/object-store.js';
 import type { Settings } from '../../settings/index.js';
@@ -16,6 +16,8 @@ import { CacheInvalidation } from '../cache/cache-invalidation.js';
 import { DiskCache } from '../cache/disk-cache.js';
 import { type FileAccess, LocalFiles } from '../cache/local-files.js';
 import { addDrafts } from './add-drafts.js';
+import { type BundleOptions, type BundleReport, bundleTables } from './bundles/bundling.js';
+import { deleteOutdatedBundles } from './bundles/deletion.js';
 import { type CompactOptions, type CompactReport, compact } from './compaction.js';
 import type { LakeContext } from './context.js';
 import { DayRecords } from './day-records.js';
@@ -88,6 +90,11 @@ export class Lake {
     return this.#track(() => compact(this.#context, options));
   }
 
+  /** Copies the small parts of closed days into bundles. What is left undone only makes queries slower. */
+  bundle(tables: readonly TableName[] = tableNames, options: BundleOptions = {}): Promise<BundleReport> {
+    return this.#track(() => bundleTables(this.#context, tables, options));
+  }
+
   /** Of all eleven tables. */
   tableStats(): Promise<TableStats[]> {
     return this.#track(() => this.#counter.stats());
@@ -131,6 +138,14 @@ export class Lake {
 
   dropDay(table: TableName, day: string): Promise<void> {
     return this.#track(() => dropDay(this.#context, { table, day }).finally(() => this.clearCaches()));
+  }
+
+  /**
+   * A removal deletes its day's bundles, but one that crashed can have left some, although the day's items are gone.
+   * So whoever must be sure that removed items are nowhere calls this last.
+   */
+  deleteOutdatedBundles(table: TableName): Promise<void> {
+    return this.#track(() => deleteOutdatedBundles(this.#context, table));
   }
 
   /** Deletes this process's cached files now, and has every process that watches for removals do the same. */

@@ -5,7 +5,7 @@ import { type TableName, tableNames } from '../../model/tables.js';
 import { type Ledger, updateEntry } from '../../ports/ledger.js';
 import type { ObjectStore, StoredObject } from '../../ports/object-store.js';
 import { partitions } from '../partitions.js';
-import { type Bundle, bundlePrefix, parseBundle } from './bundles/names.js';
+import { type Bundle, bundlePrefix, type DayParts, parseBundle } from './bundles/names.js';
 import { type Area, type DayFiles, dayInName, prefixOf, type TableDay } from './layout.js';
 
 type FilesByDay = ReadonlyMap<string, readonly StoredObject[]>;
@@ -62,6 +62,11 @@ export class Listing {
 
   async parts({ table, day }: TableDay): Promise<readonly StoredObject[]> {
     return (await this.files('tables', table, day)).get(day) ?? [];
+  }
+
+  /** A table's parts as the store has them now, by day and in order. */
+  async settledDays(table: TableName): Promise<DayParts[]> {
+    return [...(await this.files('tables', table))].map(([day, parts]) => ({ day, parts }));
   }
 
   /** By day, in order of arrival. */

@@ -7,6 +7,8 @@ import { runStatement } from '../../duckdb/statement.js';
 import { tables } from '../../model/tables.js';
 import type { StoredObject } from '../../ports/object-store.js';
 import { partitions } from '../partitions.js';
+import { deleteBundlesOfDay } from './bundles/deletion.js';
+import { noteChangedDay } from './bundles/schedule.js';
 import { compactWholeDay } from './compaction.js';
 import type { LakeContext } from './context.js';
 import type { TableDay } from './layout.js';
@@ -22,7 +24,7 @@ const LEASE_TIME = 5 * MINUTE;
  */
 export function removeItems(context: LakeContext, day: TableDay, condition: Statement): Promise<number> {
   const { listing, records } = context;
-  return withLease(context, day, async (renew) => {
+  return changeDay(context, day, async (renew) => {
     // This empties `incoming/`, and takes the part number that a compaction still under way would need.
     await compactWholeDay(context, day);
     let removed = 0;
@@ -37,7 +39,7 @@ export function removeItems(context: LakeContext, day: TableDay, condition: Stat
 
 export function dropDay(context: LakeContext, day: TableDay): Promise<void> {
   const { listing, objects, records } = context;
-  return withLease(context, day, async () => {
+  return changeDay(context, day, async () => {
     // A compaction under way can add one more part from segments that it has already read.
     for (let files = await listing.day(day); files.segments.length + files.parts.length > 0; ) {
       await settleAll(files.segments, 16, (segment) => objects.delete(segment.name));
@@ -46,6 +48,21 @@ export function dropDay(context: LakeContext, day: TableDay): Promise<void> {
     }
     await records.remove(day);
     await listing.announce(day.table);
+  });
+}
+
+/** Bundles go first, so that a crash leaves none, and again at the end, for one that was written meanwhile. */
+function changeDay<T>(
+  context: LakeContext,
+  day: TableDay,
+  change: (renew: () => Promise<void>) => Promise<T>,
+): Promise<T> {
+  return withLease(context, day, async (renew) => {
+    await deleteBundlesOfDay(context, day);
+    const result = await change(renew);
+    await deleteBundlesOfDay(context, day);
+    await noteChangedDay(context, day);
+    return result;
   });
 }
 

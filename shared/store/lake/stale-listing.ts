@@ -27,7 +27,7 @@ export async function untilStable<T>(work: () => Promise<T>, onStale?: () => voi
   }
 }
 
-function isStale(error: unknown): boolean {
+export function isStale(error: unknown): boolean {
   if (error instanceof BacksightError) return error instanceof StaleListingError;
   return error instanceof Error && systemCode(error) === undefined && missingFile.test(error.message);
 }

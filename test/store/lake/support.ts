@@ -28,7 +28,7 @@ export function openLake({ mode = 'in place', root = tempFolder(), settings = {}
     };
   const objects = {
     folder: mode === 'in place' ? store.folder : undefined,
-    ...Object.fromEntries(['create', 'put', 'read', 'delete'].map((verb) => [verb, watch(store, verb)])),
+    ...Object.fromEntries(['create', 'put', 'fill', 'read', 'delete'].map((verb) => [verb, watch(store, verb)])),
     async *list(prefix) {
       await before?.('list', prefix);
       yield* store.list(prefix);

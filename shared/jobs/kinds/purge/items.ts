@@ -34,6 +34,7 @@ export const purgeLake: Stage<{ table: TableName; day?: string }> = async (purge
   const { table } = done;
   const day = (await context.lake.days(table, tombstone)).find((each) => each.day > (done.day ?? ''))?.day;
   if (day === undefined || isEmptyRange(tombstone)) {
+    if (!dryRun) await context.lake.deleteOutdatedBundles(table);
     const next = tableAfter(table);
     return {
       found: 0,

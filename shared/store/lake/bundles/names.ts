@@ -31,7 +31,7 @@ export function bundlePrefix(table: TableName): string {
   return `bundles/${table}/`;
 }
 
-export function isSmallPart(part: StoredObject): boolean {
+export function isSmallPart(part: Pick<StoredObject, 'size'>): boolean {
   return part.size < SMALL_PART;
 }
 
