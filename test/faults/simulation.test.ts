@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { simulateBundling } from './simulation/bundling.js';
 import { simulate } from './simulation/outcome.js';
 
 /** `SIMULATION_SEEDS=500` or `100-120` gives a longer run, and `SIMULATION_TRACE=1` prints what led to a failure. */
@@ -43,5 +44,22 @@ describe('catches a broken order of writes', () => {
       for (const seed of [likelySeed, ...seedsToRun('40')]) await simulate({ seed, reorder });
     };
     await expect(simulateUntilCaught()).rejects.toThrow(complaint);
+  });
+});
+
+describe('bundling, with purges and late items racing it,', () => {
+  it.each(seedsToRun(process.env.SIMULATION_SEEDS ?? '4'))(
+    'keeps each item once and no purged one, for seed %i',
+    async (seed) => {
+      await simulateBundling({ seed });
+    },
+  );
+
+  it('is caught if it takes its name only after it has checked the parts', async () => {
+    const reorder = { late: /^create bundles/, after: /^objects tables\/requests\/$/ };
+    const simulateUntilCaught = async () => {
+      for (const seed of seedsToRun('40')) await simulateBundling({ seed, reorder });
+    };
+    await expect(simulateUntilCaught()).rejects.toThrow(/^purged items/);
   });
 });

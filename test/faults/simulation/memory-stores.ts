@@ -110,22 +110,20 @@ function documents(state, call) {
 
 function objects(state, call) {
   const stored = state.objects;
+  const write = (verb, name, content, isAllowed) => {
+    const bytes = content instanceof Uint8Array ? Buffer.from(content) : readFileSync(content.file);
+    return call(`${verb} ${withoutRandomEnd(name)}`, true, () => {
+      if (!isAllowed()) return false;
+      const version = String(++state.versions);
+      stored.set(name, { name, bytes, size: bytes.length, version, modifiedAt: state.now + state.versions / 1000 });
+      return true;
+    });
+  };
   return {
-    create(name, content) {
-      const bytes = content instanceof Uint8Array ? Buffer.from(content) : readFileSync(content.file);
-      return call(`create ${name}`, true, () => {
-        if (stored.has(name)) return false;
-        stored.set(name, {
-          name,
-          bytes,
-          size: bytes.length,
-          version: String(++state.versions),
-          modifiedAt: state.now + state.versions / 1000,
-        });
-        return true;
-      });
-    },
-    /** Not held: these come from DuckDB's side in no fixed order, and an object never changes. */
+    create: (name, content) => write('create', name, content, () => !stored.has(name)),
+    put: (name, content) => write('replace', name, content, () => true),
+    fill: (name, file) => write('fill', name, { file }, () => stored.has(name)),
+    /** Not held: these come from DuckDB's side in no fixed order. */
     async read(name, { offset = 0, length = Number.POSITIVE_INFINITY, version = stored.get(name)?.version } = {}) {
       const object = stored.get(name);
       return object && object.version === version ? object.bytes.subarray(offset, offset + length) : undefined;
@@ -134,8 +132,13 @@ function objects(state, call) {
       const names = () => [...stored.keys()].filter((name) => name.startsWith(prefix)).sort();
       yield* await call(`objects ${prefix}`, false, () => names().map((name) => stored.get(name)));
     },
-    delete: (name) => call(`delete ${name}`, true, () => void stored.delete(name)),
+    delete: (name) => call(`delete ${withoutRandomEnd(name)}`, true, () => void stored.delete(name)),
   };
+}
+
+/** A bundle's name ends at random, which must not decide the order of calls. */
+function withoutRandomEnd(name) {
+  return name.replace(/_[0-9a-f]{8}\.parquet$/, '');
 }
 
 function queue(state, call, name) {

@@ -6,55 +6,39 @@ import { handleIngestMessage } from '../../../shared/ingest/sweep/ingest-queue.j
 import { sweepRecent } from '../../../shared/ingest/sweep/sweep.js';
 import { planFile, seededRandom } from './export-plan.js';
 import { emptyState } from './memory-stores.js';
-import { type Fate, Scheduler } from './scheduler.js';
-import { startWorker } from './worker.js';
-
-const MAX_CALLS_TO_FINISH = 20_000;
-const faults: Fate[] = ['fail-before', 'fail-after', 'crash-before', 'crash-after'];
+import { Workers } from './workers.js';
 
 const compaction = ['compact', (app) => app.lake.compact({ force: true })];
-
-const defaults = {
-  files: 3,
-  lineGroups: 8,
-  workers: 3,
-  /** The share of writes that meet a fault. Reads meet a quarter as many. */
-  faultShare: 0.06,
-  /** The number of the one write after which its worker crashes. */
-  crashAfterWrite: undefined,
-  reorder: undefined,
-};
 
 /** Workers take triggers while files grow and are replaced, under faults. Then the faults stop, and time passes. */
 export class Simulation {
   state = emptyState();
-  /** All that happened, in order. */
-  trace = [];
-  writes = 0;
   plans;
-  #options;
   #random;
-  #scheduler = new Scheduler();
-  #workers = [];
-  #isCalm = false;
-  #surprises = [];
+  #workers;
 
-  constructor(options) {
-    this.#options = { ...defaults, ...options };
+  constructor({ files = 3, lineGroups = 8, ...options }) {
     this.#random = seededRandom(options.seed);
-    const { files, lineGroups } = this.#options;
+    this.#workers = new Workers(this.state, this.#random, options);
     this.plans = Array.from({ length: files }, (_, index) => planFile(this.#random, index, lineGroups));
+  }
+
+  get trace() {
+    return this.#workers.trace;
+  }
+
+  get writes() {
+    return this.#workers.writes;
   }
 
   async run() {
     try {
       await this.#storm();
-      this.#isCalm = true;
+      this.#workers.isCalm = true;
       await this.#settle();
     } finally {
-      await Promise.all(this.#workers.filter(({ task }) => !task).map(({ app }) => app.close()));
+      await this.#workers.close();
     }
-    if (this.#surprises.length > 0) throw this.#surprises[0];
   }
 
   async #storm() {
@@ -64,23 +48,23 @@ export class Simulation {
       const changing = changes.filter(({ steps }) => steps.length > 0);
       if (changing.length === 0) lastRounds--;
       else if (random.chance(0.12)) this.#change(random.pick(changing));
-      if (random.chance(0.4)) await this.#start(this.#randomTrigger());
-      for (let calls = random.below(8); calls > 0; calls--) await this.#step();
+      if (random.chance(0.4)) await this.#workers.start(this.#randomTrigger());
+      for (let calls = random.below(8); calls > 0; calls--) await this.#workers.step();
       if (!random.chance(0.03)) continue;
-      await this.#finishTasks();
+      await this.#workers.finishTasks();
       this.state.now += random.pick([MINUTE, 25 * MINUTE, 2 * HOUR]);
     }
-    await this.#finishTasks();
+    await this.#workers.finishTasks();
     // Whatever the seed drew, one compaction meets the faults.
-    await this.#start(compaction);
-    await this.#finishTasks();
+    await this.#workers.start(compaction);
+    await this.#workers.finishTasks();
   }
 
   /** Only the timers and the queue run, as they do when no event arrives. */
   async #settle() {
     const alone = async (trigger) => {
-      await this.#start(trigger);
-      await this.#finishTasks();
+      await this.#workers.start(trigger);
+      await this.#workers.finishTasks();
     };
     for (let round = 0; round < 2; round++) {
       this.state.now += 7 * HOUR;
@@ -119,7 +103,7 @@ export class Simulation {
   #delivery() {
     const { state } = this;
     const message = this.#random.pick(this.#visibleMessages());
-    const comesAgain = !this.#isCalm && this.#random.chance(0.2);
+    const comesAgain = !this.#workers.isCalm && this.#random.chance(0.2);
     const options = this.#readingOptions();
     const handle = async (app, worker) => {
       message.visibleAt = state.now + MINUTE;
@@ -135,54 +119,5 @@ export class Simulation {
 
   #readingOptions() {
     return { chunkBytes: this.#random.pick([200, 500, 4000]) };
-  }
-
-  /** Gives a trigger to an idle worker, if there is one. A worker that has crashed comes back as a new process. */
-  async #start([name, run]) {
-    await this.#scheduler.waitingCalls();
-    const slots = Array.from({ length: this.#options.workers }, (_, slot) => slot);
-    const slot = slots.find((each) => !this.#workers[each]?.task);
-    if (slot === undefined) return;
-    if (this.#workers[slot]?.isDead) await this.#workers[slot].app.close();
-    if (this.#workers[slot]?.isDead !== false) {
-      const world = { ...this.#options, state: this.state, scheduler: this.#scheduler };
-      this.#workers[slot] = await startWorker(`worker${slot}`, world);
-    }
-    const worker = this.#workers[slot];
-    this.trace.push(`${worker.name} starts ${name}`);
-    worker.task = run(worker.app, worker)
-      .catch((error) => {
-        // A failure that the ledger could not record is thrown as itself, and its message comes again.
-        const isUnrecorded = error.code === 'worker_stopped' && !this.#isCalm;
-        if (!worker.isDead && !isUnrecorded && !/A store failed/.test(error.message)) this.#surprises.push(error);
-      })
-      .finally(() => {
-        worker.task = undefined;
-      });
-  }
-
-  /** Lets one waiting call through. False when there is none. */
-  async #step() {
-    const call = this.#random.pick(await this.#scheduler.waitingCalls());
-    if (!call) return false;
-    const fate = this.#fateOf(call);
-    this.trace.push(`${call.worker.name} ${call.label}: ${fate}`);
-    this.state.now += this.#random.below(SECOND);
-    this.#scheduler.release(call, fate);
-    await this.#scheduler.waitingCalls();
-    return true;
-  }
-
-  #fateOf({ isWrite }): Fate {
-    const { faultShare, crashAfterWrite } = this.#options;
-    if (this.#isCalm) return 'ok';
-    if (isWrite && ++this.writes === crashAfterWrite) return 'crash-after';
-    return this.#random.chance(isWrite ? faultShare : faultShare / 4) ? this.#random.pick(faults) : 'ok';
-  }
-
-  async #finishTasks() {
-    for (let calls = 0; await this.#step(); calls++) {
-      if (calls > MAX_CALLS_TO_FINISH) throw new Error('The workers go round in circles.');
-    }
   }
 }

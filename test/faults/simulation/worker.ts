@@ -31,9 +31,10 @@ export async function startWorker(name, { state, scheduler, workParent, reorder 
   });
 
   const { lake } = app;
-  const [append, compact] = [lake.append.bind(lake), lake.compact.bind(lake)];
+  const [append, compact, bundle] = [lake.append, lake.compact, lake.bundle].map((method) => method.bind(lake));
   const segmentsOf = (items) => new Set(items.map((item) => item.itemType + dayOf(item))).size;
   lake.append = (items) => scheduler.duringLakeWork(segmentsOf(items), () => append(items));
   lake.compact = (options) => scheduler.duringLakeWork(0, () => compact(options));
+  lake.bundle = (tables, options) => scheduler.duringLakeWork(0, () => bundle(tables, options));
   return Object.assign(worker, { app });
 }
