@@ -19,7 +19,7 @@ import { type Bench, END, ingestedStore } from './data.js';
 import { check, type Figures, filesUnder, median, millisOf, repeat, times, whole } from './measure.js';
 
 /** Fresh emulators each time, because they slow down as they fill. */
-async function withAzure<T>(use: (azure: TestAzure) => Promise<T>): Promise<T> {
+export async function withAzure<T>(use: (azure: TestAzure) => Promise<T>): Promise<T> {
   const emulator = startCosmosEmulator();
   const azurite = await startAzurite();
   try {

@@ -6,6 +6,7 @@ import { parseArgs } from 'node:util';
 import { benchAgeing } from './ageing.js';
 import { benchAzure, benchColdQuery, benchStart } from './azure.js';
 import { benchBulk } from './bulk.js';
+import { benchBundleStorage, benchQuietYear } from './bundles.js';
 import type { Bench } from './data.js';
 import { benchIngest, benchLargeFile, benchScale } from './ingest.js';
 import { benchKql } from './kql.js';
@@ -27,6 +28,8 @@ const benchmarks: Record<string, (bench: Bench) => Promise<Figures>> = {
   azure: benchAzure,
   start: benchStart,
   'cold-query': benchColdQuery,
+  'quiet-year': benchQuietYear,
+  'bundle-storage': benchBundleStorage,
   sweep: benchSweep,
   ageing: benchAgeing,
   compaction: benchCompaction,

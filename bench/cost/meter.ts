@@ -140,7 +140,7 @@ class Simulation {
     const totals = { rows: 0, partRows: 0, partBytes: 0 };
     const lake = this.#accounts.storage.blobs.getContainerClient('lake');
     for await (const { name, properties } of lake.listBlobsFlat()) {
-      if (!name.endsWith('.parquet')) continue;
+      if (!name.endsWith('.parquet') || name.startsWith('bundles/')) continue;
       const rows = this.#rowsOfFile.get(name) ?? countRows(await lake.getBlobClient(name).downloadToBuffer());
       this.#rowsOfFile.set(name, rows);
       totals.rows += rows;
