@@ -8,7 +8,7 @@ export interface FileReport {
   readonly items: number;
   readonly otherEvents: number;
   readonly unconverted?: ChunkReport['unconverted'];
-  readonly rejects: readonly { readonly offset: number; readonly reason: string }[];
+  readonly rejects: readonly { readonly place: string; readonly reason: string }[];
   readonly failure?: string;
 }
 
@@ -16,7 +16,10 @@ export type Report = (report: FileReport) => void;
 
 export function reportOfChunk(path: string, bytes: number, chunk: ChunkReport): FileReport {
   const { items, otherEvents, unconverted } = chunk;
-  const rejects = chunk.rejects.map(({ offset, reason }) => ({ offset, reason }));
+  const rejects = chunk.rejects.map(({ offset, member, reason }) => ({
+    place: member ? `${path}/${member.name}, byte ${member.offset}` : `${path}, byte ${offset}`,
+    reason,
+  }));
   return { path, bytes, items, otherEvents, unconverted, rejects };
 }
 

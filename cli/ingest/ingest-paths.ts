@@ -38,8 +38,8 @@ export async function ingestPaths(
   const other = { items: 0, firstPath: '' };
   const warnings = new UnconvertedWarnings();
   const report: Report = ({ path, bytes, items, otherEvents, unconverted, rejects, failure }) => {
-    for (const { offset, reason } of rejects) {
-      if (++summary.rejected <= REJECTS_SHOWN) progress.warn(`${path}, byte ${offset}: rejected. ${reason}`);
+    for (const { place, reason } of rejects) {
+      if (++summary.rejected <= REJECTS_SHOWN) progress.warn(`${place}: rejected. ${reason}`);
     }
     if (failure !== undefined) {
       summary.failedFiles++;

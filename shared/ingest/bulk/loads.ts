@@ -44,5 +44,5 @@ export function planLoads(files: readonly SourceFile[], threads: number): Source
 
 /** How long a file is likely to take, in bytes of JSON. */
 export function workOf({ path, size }: SourceFile): number {
-  return BYTES_PER_FILE + (/\.(?:gz|gzip|avro|parquet)$/i.test(path) ? COMPRESSION_RATIO * size : size);
+  return BYTES_PER_FILE + (/\.(?:gz|gzip|tgz|zip|xlsx|avro|parquet)$/i.test(path) ? COMPRESSION_RATIO * size : size);
 }

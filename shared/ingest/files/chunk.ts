@@ -10,6 +10,19 @@ export interface Checkpoint {
   readonly replayFrom: number;
   /** Where the records so far went whose table nothing in them tells, if there were any. */
   readonly assumedTable?: TableName;
+  readonly archive?: ArchivePlace;
+}
+
+/** How far the reading of an archive has come. */
+export interface ArchivePlace {
+  /** How many members are done. */
+  readonly member: number;
+  /** The offset that stands for the first byte of the next. */
+  readonly start: number;
+  readonly refused?: {
+    readonly count: number;
+    readonly first: readonly { readonly code: string; readonly message: string }[];
+  };
 }
 
 /** Where in the file an item or reject came from. */
@@ -17,6 +30,8 @@ export interface Origin {
   readonly offset: number;
   /** Counts the entries that share one offset. Rejects are stored with this name. */
   readonly part: number;
+  /** In an archive: the file that holds it, and the offset within that. */
+  readonly member?: { readonly name: string; readonly offset: number };
 }
 
 export interface RejectedText extends Origin {

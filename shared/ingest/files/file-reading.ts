@@ -1,9 +1,10 @@
 import type { RefusedItem } from '../../ports/document-store.js';
 import type { SourceFile } from '../../ports/source.js';
 import type { Chunk, Origin, RejectedText } from './chunk.js';
+import type { ChunkContext } from './content-chunks.js';
 import { type Progress, QUIET_BEFORE_LAST_ROW_IS_WHOLE, QUIET_BEFORE_TAIL_IS_REJECTED } from './file-entry.js';
 import type { RawFile } from './raw-file.js';
-import { type ChunkContext, readChunks } from './read-chunks.js';
+import { readChunks } from './read-chunks.js';
 import { sampleRejects } from './reject-sample.js';
 import { addCounts, type UnconvertedCounts } from './unconverted.js';
 
@@ -76,8 +77,10 @@ export class FileReading {
         if (!chunk.isLast && mustPause()) return (await storing) ? 'paused' : 'overtaken';
       }
       return (await storing) ? 'done' : 'overtaken';
-    } finally {
-      await storing?.catch(() => {});
+    } catch (error) {
+      // A refusal is not tried again, so it must not hide that the chunk before it could not be stored.
+      await storing;
+      throw error;
     }
   }
 

@@ -1,12 +1,13 @@
 import type { LedgerEntry } from '../../ports/ledger.js';
 import { FileChangedError, type SourceFile } from '../../ports/source.js';
+import type { Settings } from '../../settings/index.js';
 import type { IngestContext } from '../context.js';
 import { FileRefusedError } from '../formats/format.js';
+import type { ChunkContext } from './content-chunks.js';
 import { recordDeletion, recordFailure } from './failures.js';
-import { type Failure, type FileEntry, hasNews, type Progress, startOfReading, waitingEntry } from './file-entry.js';
+import { type Failure, type FileEntry, hasNews, refusalKey, startOfReading, waitingEntry } from './file-entry.js';
 import { FileReading, type ReadingOptions } from './file-reading.js';
 import { RawFile } from './raw-file.js';
-import type { ChunkContext } from './read-chunks.js';
 import { removeOutdatedRejects } from './rejects.js';
 import { type SinkContext, StoreSink } from './store-sink.js';
 
@@ -77,7 +78,9 @@ async function readFile(
   const chunkBytes = Math.min(options.chunkBytes, chunkBytesAfter(stored?.value.failure, file));
   const raw = new RawFile(context.source, file, Math.ceil(chunkBytes / 2));
   const entry =
-    stored && (await canResume(stored.value.progress, file, raw)) ? stored : await startReading(context, file, stored);
+    stored && (await canResume(stored.value, file, raw, context.settings))
+      ? stored
+      : await startReading(context, file, stored);
   if (!entry) return 'again';
   const sink = new StoreSink(context, file, entry, options.deadline);
   const outcome = await new FileReading(context, file, raw, sink, { ...options, chunkBytes }).run();
@@ -94,9 +97,17 @@ function chunkBytesAfter(failure: Failure | undefined, { size }: SourceFile): nu
 }
 
 /** Anything but plain growth is taken for a replacement: reading again costs time, and guessing wrong loses items. */
-async function canResume(progress: Progress, file: SourceFile, raw: RawFile): Promise<boolean> {
-  const { of, fingerprint } = progress;
+async function canResume(
+  { progress, failure }: FileEntry,
+  file: SourceFile,
+  raw: RawFile,
+  settings: Settings,
+): Promise<boolean> {
+  const { of, fingerprint, archive } = progress;
   const isSame = of.version === file.version;
+  // The members that were refused lie before the checkpoint, and another setting may settle them.
+  const isRefusalOutdated = failure?.refusedAs !== undefined && failure.refusedAs !== refusalKey(file, settings);
+  if (archive && (!isSame || isRefusalOutdated)) return false;
   const grew = of.generation === file.generation && of.size < file.size;
   // The same version is checked too: a file can be written over between the look at it and the first read.
   return fingerprint ? (isSame || grew) && raw.continues(fingerprint) : isSame;

@@ -1,7 +1,6 @@
 import { hash128 } from '../../base/hash.js';
 import { FileChangedError, type Source, type SourceFile } from '../../ports/source.js';
-import type { Ranges } from '../formats/format.js';
-import { HEAD_BYTES } from '../formats/format.js';
+import { type Content, HEAD_BYTES } from '../formats/format.js';
 
 const SAMPLE_BYTES = 1024;
 
@@ -47,9 +46,10 @@ export class RawFile {
     }
   }
 
-  /** For a format that is not read from front to back. Such a file has no fingerprint, so any change restarts it. */
-  get ranges(): Ranges {
-    return { size: this.#file.size, read: (offset, length) => this.#read(offset, length) };
+  /** A format that reads by `ranges` leaves no fingerprint, so any change restarts its file. */
+  async content(isComplete: boolean): Promise<Required<Omit<Content, 'breakOff'>>> {
+    const ranges = { size: this.#file.size, read: (offset: number, length: number) => this.#read(offset, length) };
+    return { head: await this.head(), isComplete, blocks: (from) => this.blocks(from), ranges };
   }
 
   /** The end of the furthest block. */

@@ -1,5 +1,3 @@
-import type { RawFile } from '../files/raw-file.js';
-import { gunzipped, isGzip } from './bytes/gzip.js';
 import { asUtf8, utf16Of } from './bytes/utf16.js';
 import { csvFormat } from './csv/csv-format.js';
 import { hasHeaderInOneCell } from './csv/csv-header.js';
@@ -24,20 +22,9 @@ const formats: readonly Format[] = [
 ];
 
 /** Tells a file's format by its content; names say little in an export account. */
-export async function detectFormat(
-  file: Pick<RawFile, 'head' | 'blocks' | 'ranges'>,
-  isComplete = true,
-): Promise<{ format: Format; content: Content }> {
-  let content: Content = {
-    head: await file.head(),
-    isComplete,
-    blocks: (from) => file.blocks(from),
-    ranges: file.ranges,
-  };
-  if (isGzip(content.head)) content = await gunzipped(content);
-  const utf16 = utf16Of(content.head);
-  if (utf16) content = await asUtf8(content, utf16);
-
+export async function detectFormat(unpacked: Content): Promise<{ format: Format; content: Content }> {
+  const utf16 = utf16Of(unpacked.head);
+  const content = utf16 ? await asUtf8(unpacked, utf16) : unpacked;
   const { head } = content;
   refuseKnownUnreadable(head);
   if (hasHeaderInOneCell(head)) throw linesInOneCell();

@@ -7,7 +7,6 @@ type ReadingSetting = keyof typeof readingSettings;
 
 /** Files that people mistake for something that can be read, by their first bytes in hex. */
 const unreadable: Readonly<Record<string, string>> = {
-  '504b0304': 'it is a zip archive or an Excel workbook. Unpack it, or save it as CSV',
   '28b52ffd': 'it is compressed with Zstandard. Unpack it first',
   fd377a58: 'it is compressed with xz. Unpack it first',
   '425a68': 'it is compressed with bzip2. Unpack it first',

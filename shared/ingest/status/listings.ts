@@ -45,6 +45,7 @@ const rejectColumns = toColumns({
   unfinished: 'boolean',
   rejectedAt: 'datetime',
   sameReason: 'integer',
+  member: 'string',
 });
 
 /** Files without a date in their path come first, then the newest folders. */
@@ -97,11 +98,11 @@ function fileRow(entry: FileEntry): Row {
 async function* rejectRows(context: Context, { file, cursor }: Choice): AsyncIterable<KeyedRow> {
   let current: { path: string; progress: Progress | undefined } | undefined;
   for await (const { key, value: reject } of storedRejects(context.ledger, { path: file, after: cursor })) {
-    const { path, offset, length = null, reason, text, isTail = false, rejectedAt, kind } = reject;
+    const { path, offset, length = null, reason, text, isTail = false, rejectedAt, kind, member } = reject;
     if (current?.path !== path) current = { path, progress: (await context.files.get(path))?.value.progress };
     if (!standsIn(current.progress, reject)) continue;
     const sameReason = kind === undefined ? null : (current.progress?.rejectedByKind?.[kind] ?? null);
     const row = { file: path, offset, length, reason, text, unfinished: isTail, rejectedAt: timeOrNull(rejectedAt) };
-    yield { key, row: { ...row, sameReason } };
+    yield { key, row: { ...row, offset: member?.offset ?? offset, sameReason, member: member?.name ?? null } };
   }
 }

@@ -19,5 +19,5 @@ export function batchSmallFiles<T>(all: readonly T[], fileOf: (each: T) => Sized
 
 /** A compressed file weighs what it is likely to unpack to. */
 function weightOf({ path, size }: Sized): number {
-  return /\.(?:gz|gzip|avro)$/i.test(path) ? 32 * size : size;
+  return /\.(?:gz|gzip|tgz|zip|xlsx|avro)$/i.test(path) ? 32 * size : size;
 }

@@ -102,7 +102,7 @@ describe('a gzip that is not whole', () => {
 it.each([
   ['prose', 'Dear reader,\nthis is no export.\n', 'no telemetry record'],
   ['a picture', Buffer.from('89504e470d0a1a0a0000000d', 'hex'), 'no telemetry record'],
-  ['a workbook', Buffer.from('504b030414000000', 'hex'), 'save it as CSV'],
+  ['an old workbook', Buffer.from('d0cf11e0a1b11ae1', 'hex'), 'Save it as .xlsx or CSV'],
   ['UTF-32', iconv.encode('{}', 'utf-32le', { addBOM: true }), 'UTF-32'],
   ['a summary table', 'name,resultCode,count_\nGET /,200,5\n', 'without a timestamp'],
 ])('refuses %s', async (_, content, cause) => {

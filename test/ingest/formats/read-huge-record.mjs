@@ -20,7 +20,7 @@ async function* blocks(from) {
   yield after;
 }
 
-const { format, content } = await detectFormat({ head: async () => before, blocks });
+const { format, content } = await detectFormat({ head: before, isComplete: true, blocks });
 const kinds = [];
 for await (const entries of format.read(content, 0, {})) kinds.push(...Array.from(entries, ({ kind }) => kind));
 console.log(JSON.stringify({ kinds, mostBytesHeld }));

@@ -1,5 +1,7 @@
 import { deflateRawSync } from 'node:zlib';
 import avro from 'avsc';
+import { zipSync } from 'fflate';
+import { Header } from 'tar';
 import { RawFile } from '../../../shared/ingest/files/raw-file.js';
 import { readChunks } from '../../../shared/ingest/files/read-chunks.js';
 import { FileRefusedError } from '../../../shared/ingest/formats/format.js';
@@ -19,12 +21,12 @@ function appWith(environment) {
 /** The real chunks of some bytes, which come in blocks of `blockBytes`. Nothing is stored. */
 export function chunksOf(
   content,
-  { environment = {}, blockBytes = 1 << 20, chunkBytes = 1 << 23, from = START, isComplete = true } = {},
+  { environment = {}, blockBytes = 1 << 20, chunkBytes = 1 << 23, from = START, isComplete = true, path = 'file' } = {},
 ) {
   const bytes = Buffer.from(content);
   const source = { read: async (_, offset, length) => bytes.subarray(offset, offset + length) };
   const file = new RawFile(source, { size: bytes.length }, blockBytes);
-  return readChunks(appWith(environment), 'file', file, from, { chunkBytes, isComplete });
+  return readChunks(appWith(environment), path, file, from, { chunkBytes, isComplete });
 }
 
 export async function readAll(content, options = {}) {
@@ -86,6 +88,23 @@ export const writers = {
   tables: (rows) => JSON.stringify(queryResult(Object.keys(rows[0]), rows.map(Object.values))),
   csv: (rows) => [Object.keys(rows[0]), ...rows.map(Object.values)].map(csvLine).join(''),
 };
+
+/** `files` are contents by their paths. */
+export function zipOf(files) {
+  const entries = Object.entries(files).map(([path, content]) => [path, Buffer.from(content)]);
+  return Buffer.from(zipSync(Object.fromEntries(entries)));
+}
+
+/** `declared` replaces fields of each file's header. */
+export function tarOf(files, declared = {}) {
+  const blocks = Object.entries(files).flatMap(([path, content]) => {
+    const bytes = Buffer.from(content);
+    const header = Buffer.alloc(512);
+    new Header({ path, size: bytes.length, type: 'File', ...declared }).encode(header);
+    return [header, bytes, Buffer.alloc((512 - (bytes.length % 512)) % 512)];
+  });
+  return Buffer.concat([...blocks, Buffer.alloc(1024)]);
+}
 
 const propertyTypes = ['long', 'double', 'string', 'bytes'];
 export const captureSchema = {

@@ -7,7 +7,10 @@ export type Decoder = (breakOff: (reason: string) => void) => AsyncIterable<Buff
 const BLOCK_BYTES = 1024 * 1024;
 
 /** Content that can only be decoded from its start. To resume, a reader decodes it again and skips what it has read. */
-export async function decodedContent(source: Content, decode: Decoder): Promise<Content> {
+export async function decodedContent(
+  source: Pick<Content, 'isComplete' | 'breakOff'>,
+  decode: Decoder,
+): Promise<Content> {
   let breakOff: BreakOff | undefined;
 
   async function* blocks(from: number, blockBytes = BLOCK_BYTES): AsyncIterable<Buffer> {

@@ -13,11 +13,9 @@ const CUT_SHORT = 'The gzip data ends too early: the file is cut off.';
 /** `at` is where the piece starts that zlib could not read. */
 type Outcome = { kind: 'whole' } | { kind: 'cut-short' } | { kind: 'damaged'; at: number };
 
-export function isGzip(head: Buffer): boolean {
-  return head[0] === 0x1f && head[1] === 0x8b;
-}
-
-export function gunzipped(source: Content): Promise<Content> {
+/** Content that is not a gzip comes back as it is. */
+export async function gunzipped(source: Content): Promise<Content> {
+  if (source.head[0] !== 0x1f || source.head[1] !== 0x8b) return source;
   return decodedContent(source, async function* (breakOff) {
     const given = { bytes: 0 };
     let outcome = yield* inflate(source, given);

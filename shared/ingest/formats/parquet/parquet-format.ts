@@ -13,7 +13,7 @@ export const parquetFormat: Format = {
   matches: (head) => head.toString('latin1', 0, 4) === 'PAR1',
 
   async *read({ ranges }, from) {
-    if (!ranges) throw notAnExport('it is a Parquet file inside a gzip. Unpack it first');
+    if (!ranges) throw notAnExport('it is a Parquet file inside a gzip, or a large one in an archive. Unpack it first');
     const { openParquet } = await import('./parquet-rows.js');
     const { names, hasTimestamps, batches } = await openParquet(ranges);
     if (!hasTimestamps && !names.some(isNameOfATime))
