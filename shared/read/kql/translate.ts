@@ -217,6 +217,8 @@ class Names implements Scope {
     const known = binding?.kind === 'let' ? (binding.settled ?? binding) : binding;
     if (known?.kind === 'value') return known.value;
     if (known?.kind !== 'let') {
+      const earlier = row.earlier.findLast((each) => each.name === name);
+      if (earlier) return read(earlier);
       if (known || findKqlTable(name)) throw invalid(`${quote(name)} is a table, but a scalar value is expected here`);
       const suggestion = nearestName(name, [...row.columns.map((each) => each.name), ...this.#bindings.keys()]);
       throw new KqlError({ code: 'invalid_kql', message: `There is no column ${quote(name)} here`, suggestion });

@@ -123,7 +123,12 @@ interface OperatorMembers {
   parse: { text: Expression; parts: ParsePart[] };
   'parse-where': { text: Expression; parts: ParsePart[] };
   'parse-kv': { text: Expression; columns: Declaration[] };
-  evaluate: { call: ExpressionOf<'call'>; schema?: { keepsInput: boolean; columns: Declaration[] } };
+  evaluate: {
+    call: ExpressionOf<'call'>;
+    schema?: { keepsInput: boolean; columns: Declaration[] };
+    /** Which to give, from 0, of a plugin's several tables. */
+    table?: number;
+  };
   invoke: { call: ExpressionOf<'call'> };
   as: { name: string };
   render: { visualization: string };

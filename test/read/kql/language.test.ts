@@ -177,6 +177,21 @@ const cases = {
       [[1], [3], [2]],
     ],
   ],
+  'a column of the same extend': [
+    [
+      'can be used after its definition',
+      'print x = 1 | extend a = x + 1, b = a * 2, c = strcat(a, b)',
+      [[1, 2, 4, '24']],
+    ],
+    [
+      'can be one of several results',
+      'print x = dynamic([2, 1]) | extend (a, b) = array_sort_asc(x, x), c = b[0] | project c',
+      [[1]],
+    ],
+    ['yields to a column of the input', 'print x = 1 | extend x = 5, y = x', [[5, 1]]],
+    ['yields to a let', 'let a = 9; print x = 1 | extend a = 2, y = a | project y', [[9]]],
+    ['is not among all columns', 'print x = 1 | extend a = 2, all = pack_all() | project all', [[{ x: 1 }]]],
+  ],
   parsing: [
     [
       'a simple pattern reaches the end of the text',
@@ -332,6 +347,10 @@ describe.each(Object.entries(cases))('%s', (_, group) => {
 
 test.each([String.raw`\<.*`, String.raw`\s\>`, '(?R)a'])('the pattern %s is not supported', async (pattern) => {
   await expect(kql.run(`print "a" matches regex @"${pattern}"`)).rejects.toMatchObject({ code: 'kql_not_supported' });
+});
+
+test.each(['extend b = a, a = 1', 'extend a = a + 1', 'project a = 1, b = a'])('%s has no column a', async (step) => {
+  await expect(kql.run(`print x = 1 | ${step}`)).rejects.toThrow("The name 'a' does not refer");
 });
 
 test('columns get the names and types that Kusto gives them', async () => {

@@ -11,7 +11,7 @@ const WEEK = 7n * DAY;
 /** A period has a fixed length in ticks, or is a number of months. */
 type Period = bigint | { readonly months: number };
 
-const periods: Readonly<Record<string, Period>> = {
+export const periods: Readonly<Record<string, Period>> = {
   year: { months: 12 },
   quarter: { months: 3 },
   month: { months: 1 },
@@ -44,13 +44,13 @@ export const dateParts = {
 };
 
 /** How many whole periods lie before a time. Year 1 began on a Monday, and Kusto's week begins on Sunday. */
-function periodsBefore(period: Period, ticks: string): string {
+export function periodsBefore(period: Period, ticks: string): string {
   if (period === WEEK) return `((${ticks} + ${DAY}) // ${WEEK})`;
   if (typeof period === 'bigint') return `(${ticks} // ${period})`;
   return `((${dateParts.year(ticks)} * 12 + ${dateParts.month(ticks)} - 1) // ${period.months})`;
 }
 
-function startOfNumbered(period: Period, index: string): string {
+export function startOfNumbered(period: Period, index: string): string {
   if (typeof period === 'bigint') return `(${index} * ${period}${period === WEEK ? ` - ${DAY}` : ''})`;
   return ticksOfTimestamp(`try(TIMESTAMP '2000-01-01' + to_months((${index} * ${period.months} - 24000)::INTEGER))`);
 }

@@ -35,7 +35,11 @@ export function project(
 type Kind = 'extend' | 'project' | 'project-away' | 'project-keep' | 'project-rename' | 'project-reorder' | 'getschema';
 
 export const columnOperators: Translations<Kind> = {
-  extend: ({ items }, input, scope) => project(items, new Row(scope.compilation, input), scope, input.columns),
+  extend: ({ items }, input, scope) => {
+    const [row, projection] = [new Row(scope.compilation, input), new Projection(input.columns)];
+    for (const item of items) row.earlier = [...row.earlier, ...projection.add(item, { row }, scope)];
+    return row.relation(projection.columns);
+  },
   project: ({ items }, input, scope) => project(items, new Row(scope.compilation, input), scope),
   'project-away': ({ items }, input) => {
     const dropped = items.flatMap((item) => matching(input.columns, item));

@@ -9,7 +9,10 @@ import { ascending, type Column, idsIn, type Relation, read, step } from '../sql
 import { Row } from '../sql/row.js';
 import { literal, text, textSql, value } from '../sql/values.js';
 import type { Declaration, Expression, KqlType, OperatorOf } from '../tree.js';
-import { activityEngagement } from './activity.js';
+import { activityEngagement } from './activity/engagement.js';
+import { funnelSequence, funnelSequenceCompletion } from './activity/funnels.js';
+import { activeUsersCount, sessionCount, slidingWindowCounts } from './activity/lookback.js';
+import { activityCountsMetrics, activityMetrics, newActivityMetrics } from './activity/retention.js';
 import { Grouping } from './grouping.js';
 import { columnNamed, matching, Projection } from './projection.js';
 import { secondReading } from './second-reading.js';
@@ -18,7 +21,7 @@ type Plugin = (
   args: readonly Expression[],
   input: Relation,
   scope: Scope,
-  declared?: readonly Declaration[],
+  operator: OperatorOf<'evaluate'>,
 ) => Relation;
 
 const MOST_COLUMNS = 1000;
@@ -75,7 +78,8 @@ function keysIn(input: Relation, bag: Column, scope: Scope): Declaration[] {
   });
 }
 
-const bagUnpack: Plugin = ([source, ...rest], input, scope, declared) => {
+const bagUnpack: Plugin = ([source, ...rest], input, scope, { schema }) => {
+  const declared = schema?.columns;
   if (!source) throw invalid('bag_unpack() needs a column');
   const bag = columnNamed(input.columns, source);
   const option = (name: string, place: number): string | undefined => {
@@ -149,11 +153,19 @@ const dcountIntersect: Plugin = (args, input, scope) => {
 };
 
 export const plugins: Readonly<Record<string, Plugin>> = {
+  active_users_count: activeUsersCount,
+  activity_counts_metrics: activityCountsMetrics,
   activity_engagement: activityEngagement,
+  activity_metrics: activityMetrics,
   bag_unpack: bagUnpack,
   dcount_intersect: dcountIntersect,
+  funnel_sequence: (args, input, scope, { table }) => funnelSequence(args, input, scope, table),
+  funnel_sequence_completion: funnelSequenceCompletion,
   narrow,
+  new_activity_metrics: newActivityMetrics,
   pivot,
+  session_count: sessionCount,
+  sliding_window_counts: slidingWindowCounts,
 };
 
 /** A declared schema fixes the columns, whatever the data holds. */
@@ -176,10 +188,11 @@ function inSchema(
 }
 
 export const pluginOperators: Translations<'evaluate'> = {
-  evaluate: ({ call, schema }, input, scope) => {
+  evaluate: (operator, input, scope) => {
+    const { call, schema } = operator;
     const plugin = Object.hasOwn(plugins, call.name) ? plugins[call.name] : undefined;
     if (!plugin) throw unsupported(`The plugin "${call.name}"`, call.at);
-    const result = plugin(call.args, input, scope, schema?.columns);
+    const result = plugin(call.args, input, scope, operator);
     return schema ? inSchema(result, schema, input, scope) : result;
   },
 };

@@ -3,6 +3,7 @@ import { nearestName } from '../../../base/suggest.js';
 import type { Fault } from '../faults.js';
 import { type Dialect, findKqlTable, type KqlTable, tablesMatching } from '../tables.js';
 import { type Diagnostic, GlobalState, KustoCode, kindOf, Symbols, toArray } from './service.js';
+import { isTolerated } from './tolerated.js';
 
 export interface Token {
   readonly Text: string;
@@ -29,7 +30,7 @@ export function diagnose(text: string, tokens: readonly Token[], dialect: Dialec
     text.replace(scopes, (scope) => ' '.repeat(scope.length)),
     globals,
   );
-  const errors = errorsAmong(toArray(code.GetDiagnostics())).filter((fault) => !isTimeAsText(fault));
+  const errors = errorsAmong(toArray(code.GetDiagnostics()).filter((each) => !isTolerated(each, code.Syntax)));
   if (errors.length > 0) return errors.map((fault) => withSuggestion(fault, text, tables, dialect));
   if (validShapes.size >= REMEMBERED.shapes) validShapes.clear();
   if (shape.length <= REMEMBERED.length) validShapes.add(shape);
@@ -50,13 +51,6 @@ export function errorsAmong(diagnostics: readonly Diagnostic[]): Fault[] {
 
 function isLiteral(token: Token): boolean {
   return kindOf(token).endsWith('LiteralToken');
-}
-
-/** `timestamp > '2026-03-21'` is common in saved queries, and has only one meaning. */
-function isTimeAsText({ message }: Fault): boolean {
-  return /^The operator '[<>=!]+' is not defined for the operand types (datetime and string|string and datetime)/.test(
-    message,
-  );
 }
 
 function tablesNamed(tokens: readonly Token[], dialect: Dialect): KqlTable[] {

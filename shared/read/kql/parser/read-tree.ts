@@ -26,10 +26,25 @@ export function readQuery(root: Syntax, number?: number): { query: Block; querie
       'The text has a second query, and only one can be answered here. On /kql, choose with query=1 or query=2';
     throw new KqlError({ code: 'kql_not_supported', message, at: second.TextStart });
   }
-  const chosen = queries[(number ?? 1) - 1];
-  if (!chosen) throw invalid(`There is no query ${number}: the text holds only ${queries.length}`);
-  const before = all.slice(0, all.indexOf(chosen)).filter((statement) => !queries.includes(statement));
-  return { query: readBlock(before, child(chosen, 'Expression'), 0), queries: queries.length };
+  const tables = queries.flatMap((query) =>
+    Array.from({ length: tableCount(query) }, (_, table) => ({ query, table })),
+  );
+  const chosen = tables[(number ?? 1) - 1];
+  if (!chosen) throw invalid(`There is no query ${number}: the text holds only ${tables.length}`);
+  const before = all.slice(0, all.indexOf(chosen.query)).filter((statement) => !queries.includes(statement));
+  const query = readBlock(before, child(chosen.query, 'Expression'), 0);
+  return { query: { ...query, result: withTable(query.result, chosen.table) }, queries: tables.length };
+}
+
+function withTable(result: Expression, table: number): Expression {
+  if (result.kind !== 'pipeline') return result;
+  const last = result.operators.at(-1);
+  return last?.kind === 'evaluate' ? { ...result, operators: result.operators.with(-1, { ...last, table }) } : result;
+}
+
+/** A query that ends in `funnel_sequence` gives three tables, which are answered as if they were three queries. */
+function tableCount(query: Syntax): number {
+  return optional(query, 'Expression.Operator.FunctionCall.Name')?.SimpleName === 'funnel_sequence' ? 3 : 1;
 }
 
 function readBlock(statements: readonly Syntax[], result: Syntax, depth: number): Block {

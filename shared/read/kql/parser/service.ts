@@ -13,6 +13,7 @@ export interface Syntax {
   readonly LiteralValue: unknown;
   readonly ChildCount: number;
   GetChild(index: number): Syntax | null;
+  GetNodeAt(start: number, length: number): Syntax | null;
   GetFirstToken(): Syntax | null;
 }
 

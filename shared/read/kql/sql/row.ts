@@ -23,6 +23,8 @@ export class Row {
   readonly compilation: Compilation;
   /** The columns that a name can refer to. */
   columns: readonly Column[];
+  /** Those that the same `extend` has defined so far. A name means one of them only if it means nothing else. */
+  earlier: readonly Column[] = [];
   #input: Relation;
   /** Each is one SELECT, and uses only the columns of those before it. */
   readonly #layers: Map<string, string>[] = [];
@@ -109,12 +111,14 @@ export class Row {
 
   /** Runs `translate` where no column can be seen, as in the body of a function. */
   apart<T>(translate: () => T): T {
-    const { columns } = this;
+    const { columns, earlier } = this;
     this.columns = [];
+    this.earlier = [];
     try {
       return translate();
     } finally {
       this.columns = columns;
+      this.earlier = earlier;
     }
   }
 

@@ -1,14 +1,14 @@
-import { invalid } from '../faults.js';
-import type { Scope } from '../scope.js';
-import { bin } from '../sql/arithmetic.js';
-import { below, logical } from '../sql/compare.js';
-import { ascending, type Relation, read, step } from '../sql/relation.js';
-import { Row } from '../sql/row.js';
-import { value } from '../sql/values.js';
-import type { Expression } from '../tree.js';
-import { Grouping } from './grouping.js';
-import { columnNamed } from './projection.js';
-import { filter } from './rows.js';
+import { invalid } from '../../faults.js';
+import type { Scope } from '../../scope.js';
+import { bin } from '../../sql/arithmetic.js';
+import { below, logical } from '../../sql/compare.js';
+import { ascending, type Relation, read, step } from '../../sql/relation.js';
+import { Row } from '../../sql/row.js';
+import { value } from '../../sql/values.js';
+import type { Expression } from '../../tree.js';
+import { Grouping } from '../grouping.js';
+import { columnNamed } from '../projection.js';
+import { filter } from '../rows.js';
 
 /** Daily against monthly users, say: the ids of each inner window, and of the outer window that ends with it. */
 export function activityEngagement(args: readonly Expression[], input: Relation, scope: Scope): Relation {
