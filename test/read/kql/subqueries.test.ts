@@ -24,6 +24,7 @@ describe('every reader sees the same rows', () => {
       ${tied} | partition by k (invoke paired()) | count`,
       200,
     ],
+    ['top-nested among ties', `${tied} | top-nested 1 of i by count() | project i`, 1],
     ['a materialized name', `${tied} | extend r = rand() | as hint.materialized=true T | join T on r | count`, 200],
     [
       'pivot after sample',

@@ -69,9 +69,8 @@ function expand(
   );
   const place = compilation.newId('index');
   own.set(place, `unnest(range(greatest(${lists.map((list) => `len(${list})`).join(', ')})))`);
-  // Any numbering of the rows keeps each one's elements together, so it need not see the rows of other times.
-  const rows =
-    input.order.length > 0 ? input.order : [ascending(before.column('row', value('long', 'row_number() OVER ()')).id)];
+  // Any numbering of the rows keeps each one's elements together.
+  const rows = input.order.length > 0 ? input.order : [ascending(before.label())];
   const plan = step(before.relation().plan, { own, always: [place], times: (times) => times });
 
   const after = new Row(compilation, { ...input, plan, order: [...rows, ascending(place)], isNumbered: false });
@@ -122,8 +121,7 @@ export const expandOperators: Translations<'mv-expand' | 'mv-apply' | 'partition
   'mv-expand': expand,
   'mv-apply': (operator, input, scope) => {
     const row = new Row(scope.compilation, input);
-    const rows =
-      input.order.length > 0 ? input.order : [ascending(row.column('row', value('long', 'row_number() OVER ()')).id)];
+    const rows = input.order.length > 0 ? input.order : [ascending(row.label())];
     const { inner, plan } = lateral(row.relation(), scope, (current) =>
       scope.pipe(expand(operator, current, scope), operator.operators),
     );

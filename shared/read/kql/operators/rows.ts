@@ -64,10 +64,11 @@ export const rowOperators: Translations<'where' | 'sort' | 'top' | 'take' | 'sam
   top: ({ count, keys }, input, scope) => take(sort(keys, input, scope), rowCount(count, scope)),
   take: ({ count }, input, scope) => take(input, rowCount(count, scope)),
   sample: ({ count }, input, scope) => {
+    const row = new Row(scope.compilation, input);
     // Every statement of one query must draw the same rows, since `pivot` and its like read their input twice.
-    const seeded = `hash(hash(row_number() OVER (), ${scope.now}, ${textSql(scope.compilation.newId())}))`;
+    const seeded = `hash(hash(${row.label()}, ${scope.now}, ${textSql(scope.compilation.newId())}))`;
     const draw = scope.compilation.frame.parent ? 'random()' : seeded;
-    const plan = step(input.plan, { clauses: `ORDER BY ${draw} LIMIT ${rowCount(count, scope)}` });
+    const plan = step(row.relation().plan, { clauses: `ORDER BY ${draw} LIMIT ${rowCount(count, scope)}` });
     return { ...input, plan, order: [], isNumbered: false };
   },
   serialize: ({ items }, input, scope) => {

@@ -45,7 +45,9 @@ function addLevel(input: Relation, level: NestedLevel, depth: number, scope: Sco
   const ranked = measure(use(), level, scope);
   const parents = ranked.columns.slice(0, -2).map(({ id }) => id);
   const order = ranked.columns.slice(-1).flatMap((column) => sortKeys(ranked, read(column), level.by));
-  const window = `${parents.length > 0 ? `PARTITION BY ${parents.join(', ')}` : ''} ${orderBy(order)}`;
+  // The key breaks ties, so that the same groups win on every run.
+  const ties = ranked.columns.slice(-2, -1).map(({ id }) => ascending(id));
+  const window = `${parents.length > 0 ? `PARTITION BY ${parents.join(', ')}` : ''} ${orderBy([...order, ...ties])}`;
   const isTop = ranked.window(
     bool(`(row_number() OVER (${window}) <= ${level.count ? rowCount(level.count, scope) : 2n ** 62n})`),
   );

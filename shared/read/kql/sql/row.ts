@@ -1,3 +1,4 @@
+import { ROW_LABEL } from '../../../split/functions.js';
 import { invalid, tooComplex } from '../faults.js';
 import { type Compilation, isConstant } from './compilation.js';
 import {
@@ -101,6 +102,11 @@ export class Row {
     const { sql: id } = this.window(value('long', `row_number() OVER (${orderBy(order)})`));
     this.#input = { ...this.#input, order: [ascending(id)], isNumbered: true };
     return id;
+  }
+
+  /** The id of a column that gives each row some number of its own. It need not see the rows of other times. */
+  label(): string {
+    return this.column('row', value('long', `${ROW_LABEL}(row_number() OVER ())`)).id;
   }
 
   /** As `number`, for a function that has no meaning without an order. */
