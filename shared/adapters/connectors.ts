@@ -1,4 +1,5 @@
 import type { Connectors } from '../ports/stores.js';
+import { appCredential } from './azure/credential.js';
 import { FolderObjectStore } from './local/folder-object-store.js';
 
 /** The drivers load at first use, which keeps a cold start short. */
@@ -7,4 +8,5 @@ export const connectors: Connectors = {
   blobContainer: async (url) => (await import('./azure/blobs-at.js')).blobsAt(url),
   sqlDatabase: async (destination, tablePrefix) =>
     (await import('./sql/sql-sink.js')).sqlSink(destination, tablePrefix),
+  spark: async (connection) => new (await import('./livy/livy-cluster.js')).LivyCluster(connection, appCredential),
 };

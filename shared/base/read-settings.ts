@@ -16,3 +16,13 @@ export function wholeNumber(least: number, most: number): z.ZodType<number> {
   const error = `must be a whole number from ${least} to ${most}`;
   return z.coerce.number({ error }).int({ error }).min(least, { error }).max(most, { error });
 }
+
+/** Azure passes a Key Vault reference on as it is when it cannot read the secret. That must not stop ingestion. */
+export function isUnresolved(text: string): boolean {
+  return text.startsWith('@Microsoft.KeyVault(');
+}
+
+export function failUnresolved(setting: string): never {
+  const message = `Azure could not resolve the Key Vault reference in ${setting}. Check the app's access to the vault.`;
+  throw new BacksightError('invalid_setting', message, { status: 500 });
+}

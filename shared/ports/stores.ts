@@ -1,10 +1,12 @@
 import type { Destination } from '../settings/destination.js';
+import type { LivyConnection } from '../settings/spark.js';
 import type { DocumentStore } from './document-store.js';
 import type { Ledger } from './ledger.js';
 import type { ObjectStore } from './object-store.js';
 import type { Queue } from './queue.js';
 import type { Sink } from './sink.js';
 import type { Source } from './source.js';
+import type { SparkCluster } from './spark-cluster.js';
 
 /** What differs between Azure and a laptop. */
 export interface Stores {
@@ -28,4 +30,5 @@ export interface Connectors {
     destination: Extract<Destination, { kind: 'postgres' | 'sqlserver' }>,
     tablePrefix: string,
   ): Promise<Sink>;
+  spark(connection: LivyConnection): Promise<SparkCluster>;
 }

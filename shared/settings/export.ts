@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { MINUTE } from '../base/clock.js';
 import { BacksightError } from '../base/errors.js';
-import { type Environment, readSettings } from '../base/read-settings.js';
+import { type Environment, failUnresolved, isUnresolved, readSettings } from '../base/read-settings.js';
 import { durationParameter } from '../base/time-range.js';
 import { type TableName, tableNames } from '../model/tables.js';
 import { type Destination, destinationFault, parseDestination } from './destination.js';
@@ -74,14 +74,4 @@ function readTarget(name: string, environment: Environment): ExportTarget {
     every: read('__every', durationParameter.refine((every) => every >= MINUTE, 'must be 1m or more').optional()),
     destination: () => parseDestination(text) ?? failUnresolved(PREFIX + name),
   };
-}
-
-/** Azure passes a Key Vault reference on as it is when it cannot read the secret. That must not stop ingestion. */
-function isUnresolved(text: string): boolean {
-  return text.startsWith('@Microsoft.KeyVault(');
-}
-
-function failUnresolved(setting: string): never {
-  const message = `Azure could not resolve the Key Vault reference in ${setting}. Check the app's access to the vault.`;
-  throw new BacksightError('invalid_setting', message, { status: 500 });
 }

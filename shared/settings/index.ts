@@ -4,6 +4,7 @@ import { wholeNumber } from '../base/read-settings.js';
 import { TimeZone, timeZoneFault } from '../base/time-zone.js';
 import { tableNames } from '../model/tables.js';
 import { exportSettings, tableList, withExportTargets } from './export.js';
+import { sparkSettings } from './spark.js';
 
 export const INGEST_QUEUE = 'backsight-ingest';
 export const JOBS_QUEUE = 'backsight-jobs';
@@ -49,6 +50,7 @@ export const commonSettings = {
   BACKSIGHT_JOB_HOURS: wholeNumber(1, 8760).default(24),
   BACKSIGHT_JOB_SECONDS: wholeNumber(1, 86_400).default(1500),
   BACKSIGHT_JOB_RESULT_MB: wholeNumber(1, 1_000_000).default(128),
+  ...sparkSettings,
 
   // Left out, the stores keep everything for ever.
   BACKSIGHT_COSMOS_DAYS: wholeNumber(1, 36_500).optional(),

@@ -12,3 +12,9 @@ export function createCredential({ managed, clientId }: Identity): TokenCredenti
   });
   return { getToken: async (scopes, options) => (await load()).getToken(scopes, options) };
 }
+
+/** The app's own identity, for places outside its stores. There is one, so that its tokens are used again. */
+export const appCredential = createCredential({
+  managed: Boolean(process.env.IDENTITY_ENDPOINT),
+  clientId: process.env.AZURE_CLIENT_ID,
+});
