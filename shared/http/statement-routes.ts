@@ -10,13 +10,13 @@ import { type Checked, type Route, route } from './route.js';
 
 const PREFIX = 'param.';
 
-const value = z.union([z.string(), z.number(), z.boolean(), z.null()], {
+export const statementValue = z.union([z.string(), z.number(), z.boolean(), z.null()], {
   error: 'must be text, a number, a boolean or null',
 });
 
 export const statementBody = z.strictObject({
   q: z.string(),
-  params: z.record(z.string(), value).optional().describe('Each value keeps its JSON type.'),
+  params: z.record(z.string(), statementValue).optional().describe('Each value keeps its JSON type.'),
   ...timeParameters,
 });
 

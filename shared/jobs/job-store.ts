@@ -80,8 +80,9 @@ export function deleteJob(ledger: Ledger, id: string): Promise<void> {
 export async function requeueJob(
   context: Pick<JobContext, 'ledger' | 'queue' | 'clock'>,
   id: string,
+  changes: Partial<Job> = {},
 ): Promise<Job | undefined> {
-  const job = await updateJob(context.ledger, id, () => ({ worker: undefined, activeAt: context.clock() }));
+  const job = await updateJob(context.ledger, id, () => ({ ...changes, worker: undefined, activeAt: context.clock() }));
   if (job && !isFinished(job)) await jobQueue(context).send({ id, turn: job.turn + 1 });
   return job;
 }

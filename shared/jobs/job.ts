@@ -63,6 +63,10 @@ export function isFinished({ state }: Pick<Job, 'state'>): boolean {
   return state !== 'queued' && state !== 'running';
 }
 
+export function runsOnSpark({ request }: Job): boolean {
+  return request.engine === 'spark';
+}
+
 export function isExpired({ expiresAt }: Job, now: number): boolean {
   return expiresAt !== undefined && expiresAt <= now;
 }

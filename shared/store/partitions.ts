@@ -17,6 +17,7 @@ export const partitions = {
   purges: 'purges',
   retention: 'retention',
   jobs: (area: string) => `jobs.${area}`,
+  sparkSessions: 'spark-sessions',
   exports: (target: string, table: string) => `exports.${target}.${table.toLowerCase()}`,
   exportPlaces: 'export-places',
   exportSchedules: 'export-schedules',

@@ -5,12 +5,13 @@ import { type Ledger, updateEntry } from '../../ports/ledger.js';
 import { type Horizon, horizonAt } from '../../store/horizons.js';
 import { partitions } from '../../store/partitions.js';
 import type { JobContext } from '../context.js';
+import type { SessionContext } from '../spark-sessions.js';
 import { tidyJobs } from '../tidy-jobs.js';
 import { documentPage, requireDocuments } from './document-pages.js';
 import { finishOwedPurge } from './purge/items.js';
 import { addToLake, type RebuildContext } from './rebuild.js';
 
-type Context = RebuildContext & Pick<JobContext, 'mode' | 'ledger' | 'objects' | 'queue' | 'settings' | 'log'>;
+type Context = RebuildContext & SessionContext & Pick<JobContext, 'mode' | 'objects' | 'queue'>;
 
 /** Nothing goes at the stroke of midnight, when a query that began before it may still be reading. */
 const GRACE = 10 * MINUTE;

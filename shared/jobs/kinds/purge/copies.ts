@@ -11,6 +11,7 @@ import { partitions } from '../../../store/partitions.js';
 import { isFinished } from '../../job.js';
 import { deleteJob, listJobs, requeueJob } from '../../job-store.js';
 import { removeStrayResults } from '../../results.js';
+import { endUnusedSessions } from '../../spark-sessions.js';
 import type { Purge, Stage } from './stage.js';
 
 const STEP_FILES = 500;
@@ -49,17 +50,20 @@ export const purgeRejects: Stage<string> = async ({ context, tombstones, dryRun 
 
 /**
  * Nothing tells which items went into a result, and a statement or its error can quote one too. So every finished
- * query job goes, and one that is running starts again.
+ * query job goes, and one that is running starts again. A Spark session holds its job's answer, so it goes too.
  */
 export const purgeJobResults: Stage<never> = async ({ context, dryRun }) => {
+  const afresh = { place: undefined, progress: undefined, report: undefined };
   let found = 0;
   for await (const listed of listJobs(context.ledger, 'query')) {
-    const job = listed.state === 'running' && !dryRun ? await requeueJob(context, listed.id) : listed;
+    const job = listed.state === 'running' && !dryRun ? await requeueJob(context, listed.id, afresh) : listed;
     if (!job || !isFinished(job)) continue;
     found++;
     if (!dryRun) await deleteJob(context.ledger, job.id);
   }
-  if (!dryRun) await removeStrayResults(context);
+  if (dryRun) return { found };
+  await removeStrayResults(context);
+  await endUnusedSessions(context);
   return { found };
 };
 
