@@ -1,6 +1,6 @@
 // Installs PySpark from PyPI, into a Python environment for each version under the ignored .cache/spark.
-import { existsSync, mkdirSync, readFileSync, realpathSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { installPython } from '../python-environment.mjs';
 import { asError, root, run } from '../run.mjs';
 
 /** @typedef {'3.5' | '4'} SparkVersion */
@@ -14,23 +14,7 @@ export const sparkVersions = ['3.5', '4'];
  * @returns {{ python: string, home: string, env: Record<string, string> }} `env` keeps that Spark on loopback.
  */
 export function installSpark(version) {
-  const cache = join(root, '.cache', 'spark');
-  mkdirSync(cache, { recursive: true });
-  const folder = join(realpathSync(cache), version);
-  const python = join(folder, 'bin', 'python');
-  const wanted = join(root, 'scripts', 'spark', `requirements-${version}.txt`);
-  const installed = join(folder, 'requirements.txt');
-
-  if (!existsSync(installed) || !readFileSync(installed).equals(readFileSync(wanted))) {
-    try {
-      run('python3', ['-m', 'venv', folder]);
-      run(python, ['-m', 'pip', 'install', '--quiet', '--disable-pip-version-check', '--requirement', wanted]);
-    } catch (error) {
-      throw new Error(`${asError(error).message}\nSpark needs Python 3.11 with its venv module, and Java 17.`);
-    }
-    writeFileSync(installed, readFileSync(wanted));
-  }
-
+  const python = join(installRequirements(version), 'bin', 'python');
   const findHome = 'import importlib.util as u; print(u.find_spec("pyspark").submodule_search_locations[0])';
   const home = run(python, ['-c', findHome], { stdio: 'pipe' }).trim();
   const env = {
@@ -42,4 +26,13 @@ export function installSpark(version) {
     SPARK_SCALA_VERSION: version === '3.5' ? '2.12' : '2.13',
   };
   return { python, home, env };
+}
+
+/** @param {SparkVersion} version */
+function installRequirements(version) {
+  try {
+    return installPython(join('spark', version), join(root, 'scripts', 'spark', `requirements-${version}.txt`));
+  } catch (error) {
+    throw new Error(`${asError(error).message}\nSpark needs Python 3.11 with its venv module, and Java 17.`);
+  }
 }

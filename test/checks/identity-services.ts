@@ -1,26 +1,8 @@
 // Loopback stand-ins for what a managed identity meets on Azure: a token endpoint, and services that demand its tokens.
-import { execFileSync } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
-import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
 import { createServer, request } from 'node:http';
 import { createServer as createTlsServer } from 'node:https';
-import { join } from 'node:path';
-import { onTestFinished } from 'vitest';
-
-async function listen(server) {
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  onTestFinished(() => server.close().closeAllConnections());
-  return server.address().port;
-}
-
-function makeCertificate(folder) {
-  const [keyFile, certFile] = [join(folder, 'key.pem'), join(folder, 'cert.pem')];
-  const subject = ['-subj', '/CN=127.0.0.1', '-addext', 'subjectAltName=IP:127.0.0.1'];
-  const files = ['-keyout', keyFile, '-out', certFile];
-  execFileSync('openssl', ['req', '-x509', '-newkey', 'rsa:2048', '-nodes', ...subject, ...files], { stdio: 'pipe' });
-  return { certFile, key: readFileSync(keyFile), cert: readFileSync(certFile) };
-}
+import { listen, makeCertificate } from './loopback.js';
 
 /** Only the user-assigned identity `clientId` gets a token. */
 export async function startIdentityServices(clientId, folder) {
