@@ -12,4 +12,6 @@ export interface QueryAnswer extends QueryResult {
   readonly types?: readonly string[];
   readonly render?: Render;
   readonly warnings?: readonly string[];
+  /** How many queries the text holds, if more than one. */
+  readonly queries?: number;
 }

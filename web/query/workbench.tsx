@@ -10,6 +10,7 @@ import { addToHistory, type PastQuery } from './history.js';
 import { JobButton } from './job-button.js';
 import { codeTokens } from './kql-tokens.js';
 import type { Language } from './language.js';
+import { chosenQuery, QueryTabs, useQueryCount } from './query-tabs.js';
 import { Results } from './results.js';
 import { RunButtons } from './run-buttons.js';
 import { PREFIX, useDraft } from './use-draft.js';
@@ -34,9 +35,11 @@ export function Workbench({ address, language, recalled }: WorkbenchProps): VNod
 
   const path = `/${language}`;
   const options = [...rangeParams(range), ...address.params.filter(([name]) => name.startsWith(PREFIX))];
+  const choice = pairs({ query: language === 'kql' ? String(chosenQuery(address)) : undefined });
   // This is a POST, because a query can be too long for a URL.
-  const run = useRun(q ? { path, method: 'POST', params: options, body: { q } } : undefined);
-  const asGet: ApiRequest = { path, params: [['q', q ?? ''], ...options] };
+  const run = useRun(q ? { path, method: 'POST', params: [...options, ...choice], body: { q } } : undefined);
+  const queries = useQueryCount(address, run);
+  const asGet: ApiRequest = { path, params: [['q', q ?? ''], ...options, ...(queries > 1 ? choice : [])] };
   const check = useKqlCheck(language === 'kql' ? draft.text : undefined);
   const wasRun = draft.text === q;
 
@@ -46,8 +49,9 @@ export function Workbench({ address, language, recalled }: WorkbenchProps): VNod
     // A new query that names a chart shows it, even if the table was chosen for the last one.
     const renders = language === 'kql' && codeTokens(text).some((token) => token.text === 'render');
     const view = renders && text !== q ? undefined : param(address, 'view');
+    const query = text === q ? param(address, 'query') : undefined;
     const values = draft.valuesFor(text).map(([name, value]) => [PREFIX + name, value] as const);
-    navigate(hrefTo([language], [...pairs({ ...range, view, q: text }), ...values]));
+    navigate(hrefTo([language], [...pairs({ ...range, view, query, q: text }), ...values]));
     run.again();
   };
   const submit = (event: Event): void => {
@@ -90,6 +94,7 @@ export function Workbench({ address, language, recalled }: WorkbenchProps): VNod
           </span>
         </div>
       </form>
+      {q && queries > 1 && <QueryTabs address={address} count={queries} />}
       {q && <Results address={address} name="result" run={run} request={asGet} />}
     </>
   );
