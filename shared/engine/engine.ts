@@ -1,15 +1,24 @@
 import { SECOND } from '../base/clock.js';
-import { shuttingDown } from '../base/errors.js';
+import { BacksightError, shuttingDown } from '../base/errors.js';
 import type { Statement } from '../duckdb/statement.js';
 import type { RowSet } from '../model/result.js';
+import type { TableNeed } from '../model/table-need.js';
 import type { Settings } from '../settings/index.js';
+import type { SplitPlan } from '../split/plan.js';
+import { type Query, type SplitOptions, splitQuery } from '../split/split-query.js';
 import type { Lake } from '../store/lake/lake.js';
-import type { ReadOptions, TableNeed } from './needs.js';
-import { Supervisor, type Use } from './process/supervisor.js';
-import { cancelled, neverStarted, timedOut } from './query-errors.js';
+import { macros } from './macros.js';
+import type { QuerySession, ReadOptions } from './needs.js';
+import { Supervisor } from './process/supervisor.js';
+import { cancelled, neverStarted, OutOfMemoryError, timedOut } from './query-errors.js';
 import { QuerySlots } from './query-slots.js';
+import { type SplitContext, splitLimits } from './split/context.js';
+import { narrowedSession, splitSession } from './split/sessions.js';
+import { fitsCache, listFiles, overfillsCache, type TableFiles } from './table-files.js';
 import { withTimeLimit } from './time-limit.js';
 import { ViewBuilder } from './views.js';
+
+type Use<T> = (session: QuerySession) => Promise<T>;
 
 /** The result limit of `evaluate`, which is enough for the syntax tree of the longest statement. */
 const EVALUATION_MEGABYTES = 64;
@@ -33,7 +42,7 @@ export class Engine {
   constructor(lake: Lake, folder: string, settings: Settings) {
     this.#lake = lake;
     this.#settings = settings;
-    this.#views = new ViewBuilder(lake);
+    this.#views = new ViewBuilder(lake.access);
     this.#slots = new QuerySlots(settings.BACKSIGHT_QUERY_CONCURRENCY);
     const { cache, files } = lake.access;
     const readable = [cache.folder, ...(files.folder === undefined ? [] : [files.folder])];
@@ -45,22 +54,25 @@ export class Engine {
    * gives out. It should not wait for another read, which may be waiting to run alone.
    */
   read<T>(needs: readonly TableNeed[], use: Use<T>, options: ReadOptions = {}): Promise<T> {
-    const { cache } = this.#lake.access;
-    const resultMegabytes = this.#settings.BACKSIGHT_QUERY_RESULT_MB;
     const tables = needs.map(({ table }) => table);
     let started = false;
-    const attempt = (signal: AbortSignal): Promise<T> =>
-      cache.withPins(async (pins) => {
-        started = true;
-        signal.throwIfAborted();
-        // Start the process now, so that its start-up overlaps with listing and fetching the files.
-        this.#supervisor.start();
-        const views = await this.#views.build(needs, { pins, signal });
-        return this.#supervisor.run({ views, signal, resultMegabytes }, use);
-      });
+    const attempt = async (signal: AbortSignal): Promise<T> => {
+      started = true;
+      signal.throwIfAborted();
+      // Start the process now, so that its start-up overlaps with listing and fetching the files.
+      this.#supervisor.start();
+      const listed = await listFiles(this.#lake, needs);
+      this.#views.tidy(listed);
+      return this.#readListed(listed, use, { ...options, signal });
+    };
     const run = (signal: AbortSignal): Promise<T> =>
       this.#slots.run(signal, () => this.#lake.untilStable(tables, () => attempt(signal)));
     return this.#withinTime(run, options, () => started);
+  }
+
+  /** How a statement that Backsight wrote would run batch by batch. No item is read. */
+  async planSplit(query: Query, options?: SplitOptions): Promise<SplitPlan> {
+    return { ...(await splitQuery((statement) => this.evaluate(statement), query, options)), macros };
   }
 
   /** Runs a trusted statement that reads no table and takes no time, so it does not wait behind queries. */
@@ -79,6 +91,41 @@ export class Engine {
     await this.#supervisor.close();
   }
 
+  async #readListed<T>(listed: TableFiles[], use: Use<T>, options: ReadOptions & { signal: AbortSignal }): Promise<T> {
+    const { split = 'never', signal, onEstimate } = options;
+    if (split === 'never') {
+      if (!overfillsCache(this.#lake, listed)) return this.#readWhole(listed, use, signal);
+      return this.#inBatches(signal, async (context) => use(await narrowedSession(context, listed)));
+    }
+    if (split === 'if needed' && (await fitsCache(this.#lake, listed))) {
+      try {
+        return await this.#readWhole(listed, use, signal);
+      } catch (error) {
+        if (listed.length === 0 || !isLackOfRoom(error)) throw error;
+      }
+    }
+    const needs = listed.flatMap((files) => files.needs);
+    const plan = (statement: Statement): Promise<SplitPlan> =>
+      this.planSplit({ statement, needs }, { mayEstimate: onEstimate !== undefined });
+    return this.#inBatches(signal, (context) => use(splitSession(context, listed, plan, options)));
+  }
+
+  #readWhole<T>(listed: readonly TableFiles[], use: Use<T>, signal: AbortSignal): Promise<T> {
+    return this.#lake.access.cache.withPins(async (pins) => {
+      const views = await this.#views.build(listed, { pins, signal });
+      return this.#supervisor.run({ views, signal, resultMegabytes: this.#settings.BACKSIGHT_QUERY_RESULT_MB }, use);
+    });
+  }
+
+  #inBatches<T>(signal: AbortSignal, work: (context: SplitContext) => Promise<T>): Promise<T> {
+    const { cache } = this.#lake.access;
+    const options = { views: new Map(), signal, resultMegabytes: this.#settings.BACKSIGHT_QUERY_RESULT_MB };
+    const shared = { cache, signal, views: this.#views, ...splitLimits(this.#settings) };
+    return this.#supervisor.run(options, (session) =>
+      cache.withOverdraft((pins) => work({ ...shared, session, pins })),
+    );
+  }
+
   async #withinTime<T>(
     start: (signal: AbortSignal) => Promise<T>,
     options: ReadOptions = {},
@@ -94,6 +141,11 @@ export class Engine {
       return Promise.race([work, rejectAfterAbort(stop.signal)]);
     });
   }
+}
+
+function isLackOfRoom(error: unknown): boolean {
+  if (error instanceof OutOfMemoryError) return true;
+  return error instanceof BacksightError && ['query_too_large', 'cache_busy'].includes(error.code);
 }
 
 /** Rejects soon after the abort, so that the caller gets an answer even if a store call hangs and keeps the slot. */

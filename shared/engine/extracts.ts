@@ -1,7 +1,9 @@
+import { stat } from 'node:fs/promises';
 import { hash128 } from '../base/hash.js';
 import type { TimeRange } from '../base/timestamp.js';
-import { rangeCondition, scanOf } from '../duckdb/sql-text.js';
+import { partFormat, quoteText } from '../duckdb/sql-text.js';
 import type { Column, TableName } from '../model/tables.js';
+import type { CacheEntry, Pins } from '../store/cache/disk-cache.js';
 import type { FileAccess } from '../store/cache/local-files.js';
 import {
   type DayFiles,
@@ -11,15 +13,18 @@ import {
   mayHoldItemsIn,
   totalSize,
 } from '../store/lake/layout.js';
-import { findNewItems, newRows, segmentBatchLimit } from '../store/lake/new-items.js';
-import { type CacheUse, fillEntry } from './cached-copy.js';
+import { type Comparison, findNewItems, newRows, segmentBatchLimit } from '../store/lake/new-items.js';
+
+/** The cache entries that a query has pinned, and the signal that cancels it. */
+export interface CacheUse {
+  readonly pins: Pins;
+  readonly signal: AbortSignal;
+}
 
 export interface ExtractRequest extends CacheUse {
   readonly columns: readonly Column[];
   /** The query reads no item outside this range. */
   readonly range: TimeRange;
-  /** Leaves the items outside `range` out of the extracts, which then cannot be reused for another range. */
-  readonly isSliced: boolean;
 }
 
 /** Segments that are de-duplicated together, and the cache keys of the extracts that were made of them. */
@@ -33,7 +38,7 @@ interface Batch {
 /** Past this many small batches, they are extracted again as one. */
 const SMALL_BATCHES = 12;
 
-/** Makes cached files that hold just the rows that a query needs of some lake files. */
+/** Makes cached files that hold the items of segments, without their repeats. */
 export class Extracts {
   readonly #access: FileAccess;
   /** By table and day. They are kept so that a later query compares only the segments that have arrived since. */
@@ -50,31 +55,12 @@ export class Extracts {
     const paths: string[] = [];
     for (const { segments, fingerprint, keys } of this.#batchesOf(day)) {
       if (segments.some((segment) => mayHoldItemsIn(segment, range))) {
-        const entry = request.pins.pin(keyOf(fingerprint, request));
+        const entry = request.pins.pin(`${fingerprint} ${columns.map(({ name }) => name)}`);
         keys.add(entry.key);
-        await fillEntry(this.#access, entry, request, async (connection, pins) => {
-          await findNewItems(connection, this.#access, { segments, known, signal });
-          const files = await this.#access.files.paths(segments, { pins, columns, signal });
-          return `FROM ${newRows(files, columns)} AND ${conditionOf(request)}`;
-        });
+        if (entry.bytes === 0) await this.#fill(entry, { segments, known, signal }, request);
         paths.push(entry.path);
       }
       known.push(...segments);
-    }
-    return paths;
-  }
-
-  /** The rows of the parts that lie in the range. The parts pass through the cache a batch at a time. */
-  async ofParts(parts: readonly LakeFile[], request: ExtractRequest): Promise<string[]> {
-    const { columns, signal } = request;
-    const paths: string[] = [];
-    for (const batch of fileBatches(parts, segmentBatchLimit)) {
-      const entry = request.pins.pin(keyOf(fingerprint(batch), request));
-      await fillEntry(this.#access, entry, request, async (_, pins) => {
-        const files = await this.#access.files.paths(batch, { pins, columns, signal });
-        return `FROM ${scanOf(files, columns)} WHERE ${conditionOf(request)}`;
-      });
-      paths.push(entry.path);
     }
     return paths;
   }
@@ -87,6 +73,22 @@ export class Extracts {
       this.#discard(batches?.get(day) ?? []);
       batches?.delete(day);
     }
+  }
+
+  /** The segments are pinned only while they are read, so they need not fit beside the query's other files. */
+  #fill(entry: CacheEntry, comparison: Comparison, { columns, pins, signal }: ExtractRequest): Promise<void> {
+    const { cache, files, extractDatabase } = this.#access;
+    return extractDatabase.withConnection(async (connection) => {
+      signal.throwIfAborted();
+      // Another query may have filled it while this one waited for the connection.
+      if (entry.bytes > 0) return;
+      await findNewItems(connection, this.#access, comparison);
+      await cache.withOverdraft(async (inputs) => {
+        const rows = newRows(await files.paths(comparison.segments, { pins: inputs, columns, signal }), columns);
+        await connection.run(`COPY (FROM ${rows}) TO ${quoteText(entry.path)} (${partFormat()})`);
+      });
+      pins.grow(entry, (await stat(entry.path)).size);
+    });
   }
 
   #batchesOf({ table, day, parts, segments }: DayFiles): Batch[] {
@@ -117,14 +119,6 @@ export class Extracts {
   #discard(batches: readonly Batch[]): void {
     for (const key of batches.flatMap(({ keys }) => [...keys])) this.#access.cache.discard(key);
   }
-}
-
-function conditionOf({ range, isSliced }: ExtractRequest): string {
-  return rangeCondition(isSliced ? range : {});
-}
-
-function keyOf(source: string, request: ExtractRequest): string {
-  return `${source} ${request.columns.map(({ name }) => name)} ${conditionOf(request)}`;
 }
 
 function isSmall(segments: readonly LakeFile[]): boolean {

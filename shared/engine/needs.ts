@@ -1,6 +1,5 @@
 import type { Statement } from '../duckdb/statement.js';
 import type { RowSet } from '../model/result.js';
-import type { TableName } from '../model/tables.js';
 
 export type { TableNeed } from '../model/table-need.js';
 
@@ -11,6 +10,8 @@ export type { TableNeed } from '../model/table-need.js';
  * `customDimensions` MAP(VARCHAR, VARCHAR), `customMeasurements` MAP(VARCHAR, DOUBLE), `extra` and `details` JSON.
  */
 export interface QuerySession {
+  /** Whether its statements are split, and so read their files anew, batch by batch. */
+  readonly isSplit?: boolean;
   /** The whole result, or an error when it is past the size limit. */
   query(statement: Statement, rowsAs?: RowsAs): Promise<RowSet>;
   /** For a small result that depends on nothing but the files. It is remembered for as long as they stay the same. */
@@ -28,9 +29,16 @@ export interface ReadOptions {
   readonly signal?: AbortSignal;
   /** Replaces the time limit of an interactive query. */
   readonly timeoutMs?: number;
+  /**
+   * Whether statements may be split, which is `never` if left out. Only those that Backsight wrote are in a form that
+   * can be. `if needed` splits when the files do not fit the cache, or the work does not fit in memory.
+   */
+  readonly split?: 'never' | 'if needed' | 'always';
+  /** Allows a split read to estimate what it cannot hold exactly, and hears the warning. */
+  readonly onEstimate?: ((warning: string) => void) | undefined;
   /** Hears from a read that goes file by file. */
   readonly onProgress?: (progress: { filesDone: number; files: number }) => void;
 }
 
-/** The SELECT that presents each table. */
-export type Views = ReadonlyMap<TableName, string>;
+/** The SELECT that presents each table, or each result of a stage. */
+export type Views = ReadonlyMap<string, string>;

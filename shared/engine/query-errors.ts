@@ -82,7 +82,7 @@ export function timedOut(milliseconds: number): BacksightError {
   return new BacksightError(
     'query_timeout',
     `The query was stopped after ${milliseconds / 1000} s. ` +
-      'Ask for a shorter time range, make the query simpler, or raise BACKSIGHT_QUERY_SECONDS.',
+      'Ask for a shorter time range, make the query simpler, run it as a job, or raise BACKSIGHT_QUERY_SECONDS.',
   );
 }
 

@@ -1,88 +1,59 @@
-import { groupBy } from '../base/batches.js';
-import { settleAll } from '../base/settle-all.js';
 import { hullOf, touchesDay } from '../base/time-range.js';
 import { quoteName, rangeCondition, scanOf, storedType } from '../duckdb/sql-text.js';
-import { type Column, type TableName, tables } from '../model/tables.js';
-import type { Lake } from '../store/lake/lake.js';
-import { bytesOfColumns, fingerprint, type LakeFile, totalSize } from '../store/lake/layout.js';
-import type { CacheUse } from './cached-copy.js';
-import { Extracts } from './extracts.js';
-import type { TableNeed, Views } from './needs.js';
+import { neededColumns } from '../model/table-need.js';
+import { type TableName, tables } from '../model/tables.js';
+import type { Pins } from '../store/cache/disk-cache.js';
+import type { FileAccess } from '../store/cache/local-files.js';
+import { fingerprint, totalSize } from '../store/lake/layout.js';
+import { type CacheUse, Extracts } from './extracts.js';
+import type { TableFiles } from './table-files.js';
 
-/** Works out which local files make up each table that a query needs, and the SELECT that presents them. */
+/** Gets a table's files onto this machine, and writes the SELECT that presents them. */
 export class ViewBuilder {
-  readonly #lake: Lake;
+  readonly #access: FileAccess;
   readonly #extracts: Extracts;
 
-  constructor(lake: Lake) {
-    this.#lake = lake;
-    this.#extracts = new Extracts(lake.access);
+  constructor(access: FileAccess) {
+    this.#access = access;
+    this.#extracts = new Extracts(access);
   }
 
-  async build(needs: readonly TableNeed[], use: CacheUse): Promise<Views> {
-    const wanted = await settleAll(new Set(needs.map((need) => need.table)), 4, async (table) => {
-      const own = needs.filter((need) => need.table === table);
-      const ranges = own.map((need) => need.range ?? {});
-      const { stored, days } = await this.#lake.filesToRead(table, ranges);
-      this.#extracts.dropCompacted(table, days);
-      return { table, own, ranges, stored, days };
-    });
+  /** `copyPins` holds the copies of parts and bundles, and `use.pins` all else. */
+  async build(
+    wanted: readonly TableFiles[],
+    use: CacheUse,
+    copyPins: Pins = use.pins,
+  ): Promise<Map<TableName, string>> {
     // While the segments are few, their extracts get every column, and so serve the next query too.
     const segmentBytes = totalSize(wanted.flatMap(({ days }) => days.flatMap((day) => day.segments)));
-    const areSegmentsFew = segmentBytes <= this.#lake.access.cache.capacity / 8;
+    const areSegmentsFew = segmentBytes <= this.#access.cache.capacity / 8;
 
     const views = new Map<TableName, string>();
-    for (const { table, own, ranges, stored, days } of wanted) {
-      const columns = columnsOf(table, own);
+    for (const files of wanted) {
+      const { table, needs, stored, days } = files;
+      const columns = neededColumns(table, needs);
       const extracts: string[] = [];
-      const unsliced = new Set(stored);
-      const describedByDay = groupBy(
-        stored.filter((file) => file.bounds),
-        (file) => file.firstDay,
-      );
-      for (const files of days) {
-        const range = hullOf(ranges.filter((each) => touchesDay(each, files.day)));
-        const parts = describedByDay.get(files.day) ?? [];
-        const isSliced = this.#overfillsCache([...parts, ...files.segments], columns);
-        const request = { ...use, range, isSliced, columns };
-        if (files.segments.length > 0) {
-          const widened = areSegmentsFew ? { ...request, isSliced: false, columns: tables[table].columns } : request;
-          extracts.push(...(await this.#extracts.ofSegments(files, widened)));
-        }
-        if (isSliced && !this.#lake.access.files.folder) {
-          extracts.push(...(await this.#extracts.ofParts(parts, request)));
-          for (const part of parts) unsliced.delete(part);
-        }
+      for (const day of days.filter(({ segments }) => segments.length > 0)) {
+        const range = hullOf(needs.map((need) => need.range ?? {}).filter((each) => touchesDay(each, day.day)));
+        const request = { ...use, range, columns: areSegmentsFew ? tables[table].columns : columns };
+        extracts.push(...(await this.#extracts.ofSegments(day, request)));
       }
-      const paths = [...extracts, ...(await this.#lake.access.files.paths([...unsliced], { ...use, columns }))];
+      const copies = await this.#access.files.paths(stored, { ...use, pins: copyPins, columns });
       // A part can be replaced under the same name, so the fingerprint keeps stale plans and results from being reused.
-      const version = `/* ${fingerprint([...unsliced])} */`;
-      views.set(table, `${selectOver(paths, columns, own)} ${version}`);
+      views.set(table, `${selectOver([...extracts, ...copies], files)} /* ${fingerprint(stored)} */`);
     }
     return views;
   }
 
-  /**
-   * Late items widen a file's bounds, so even a short range can touch most of a day's files. Files have `columnBytes`
-   * only on a day that the range covers in part. Other days count as zero, since slicing would not shrink them.
-   */
-  #overfillsCache(files: readonly LakeFile[], columns: readonly Column[]): boolean {
-    const names = columns.map(({ name }) => name);
-    const bytes = files.reduce((sum, file) => sum + bytesOfColumns(file, names), 0);
-    return bytes > this.#lake.access.cache.capacity / 2;
+  /** Frees what was made for segments that have since been compacted. */
+  tidy(listed: readonly TableFiles[]): void {
+    for (const { table, days } of listed) this.#extracts.dropCompacted(table, days);
   }
 }
 
 /** A column that was not fetched must not be in the view: its bytes in a cached file are zeros. */
-function columnsOf(table: TableName, needs: readonly TableNeed[]): readonly Column[] {
-  const all = tables[table].columns;
-  if (needs.some((need) => !need.columns)) return all;
-  const names = new Set(needs.flatMap((need) => [...(need.columns ?? []), ...(need.range ? ['timestamp'] : [])]));
-  const named = all.filter((column) => names.has(column.name));
-  return named.length > 0 ? named : all.filter((column) => column.name === 'itemType');
-}
-
-function selectOver(paths: readonly string[], columns: readonly Column[], needs: readonly TableNeed[]): string {
+export function selectOver(paths: readonly string[], { table, needs }: Pick<TableFiles, 'table' | 'needs'>): string {
+  const columns = neededColumns(table, needs);
   const derived = new Map(needs.flatMap((need) => need.derived ?? []).map((each) => [each.name, each.expression]));
   const list = [
     ...columns.filter(({ name }) => !derived.has(name)).map(({ name }) => quoteName(name)),

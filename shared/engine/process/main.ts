@@ -17,6 +17,8 @@ function carryOut(id: number, session: Session, call: Exclude<Call, { kind: 'int
   switch (call.kind) {
     case 'open':
       return session.open(call.views);
+    case 'setViews':
+      return session.setViews(call.views);
     case 'query':
       return session.query(call.statement, call.maxMegabytes, call.rowsAs);
     case 'cachedQuery':

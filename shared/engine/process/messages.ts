@@ -17,6 +17,7 @@ export interface EngineOptions {
 /** A session's calls are carried out in order, except for `interrupt`, which acts at once. */
 export type Call =
   | { readonly kind: 'open'; readonly views: Views }
+  | { readonly kind: 'setViews'; readonly views: Views }
   | { readonly kind: 'query'; readonly statement: Statement; readonly maxMegabytes: number; readonly rowsAs?: RowsAs }
   | { readonly kind: 'cachedQuery'; readonly statement: Statement }
   | { readonly kind: 'stream'; readonly statement: Statement }

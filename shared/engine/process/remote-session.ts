@@ -13,6 +13,11 @@ export interface SessionOptions {
   readonly resultMegabytes: number;
 }
 
+export interface RemoteSession extends QuerySession {
+  /** Replaces all of the session's views. */
+  setViews(views: Views): Promise<void>;
+}
+
 /** How long a statement may take to obey an interrupt before its process is killed. */
 const GRACE = SECOND;
 
@@ -22,7 +27,7 @@ let sessions = 0;
 export async function withSession<T>(
   engine: EngineProcess,
   { views, signal, resultMegabytes }: SessionOptions,
-  use: (session: QuerySession) => Promise<T>,
+  use: (session: RemoteSession) => Promise<T>,
 ): Promise<T> {
   signal.throwIfAborted();
   const id = ++sessions;
@@ -41,6 +46,7 @@ export async function withSession<T>(
   try {
     await call({ kind: 'open', views });
     return await use({
+      setViews: (others) => call({ kind: 'setViews', views: others }),
       query: (statement, rowsAs) => call({ kind: 'query', statement, maxMegabytes: resultMegabytes, rowsAs }),
       cachedQuery: (statement) => call({ kind: 'cachedQuery', statement }),
       async *stream(statement) {

@@ -25,8 +25,12 @@ export class Session {
 
   async open(views: Views): Promise<void> {
     this.#pooled = await this.#pool.acquire(views);
-    await this.#pooled.setViews(views).catch(throwFileFailure);
+    await this.setViews(views);
     this.#isClean = true;
+  }
+
+  setViews(views: Views): Promise<void> {
+    return this.#opened().setViews(views).catch(throwFileFailure);
   }
 
   async query(statement: Statement, maxMegabytes: number, rowsAs: RowsAs = 'objects'): Promise<RowSet> {

@@ -1,14 +1,13 @@
 import { join } from 'node:path';
 import { SECOND } from '../../base/clock.js';
 import type { Settings } from '../../settings/index.js';
-import type { QuerySession } from '../needs.js';
 import { OutOfMemoryError } from '../query-errors.js';
 import { EngineProcess, EngineStoppedError } from './engine-process.js';
 import { processMegabytes } from './memory-budget.js';
-import { type SessionOptions, withSession } from './remote-session.js';
+import { type RemoteSession, type SessionOptions, withSession } from './remote-session.js';
 import { Turn, Turns } from './turns.js';
 
-export type Use<T> = (session: QuerySession) => Promise<T>;
+type Use<T> = (session: RemoteSession) => Promise<T>;
 
 const ATTEMPTS = 4;
 /** DuckDB keeps most of the memory that it has once used. Past this size, a process is replaced when it can be. */

@@ -9,8 +9,8 @@ export interface CacheEntry {
   readonly path: string;
   bytes: number;
   pinCount: number;
-  /** Set when the cache was cleared while the entry was pinned. It is deleted as soon as it is unpinned. */
-  isCleared?: boolean;
+  /** It is deleted as soon as it is unpinned: nobody will ask for it again, or the cache was cleared meanwhile. */
+  isTemporary?: boolean;
 }
 
 /** The entries that one piece of work uses. None of them is evicted before that work ends. */
@@ -19,6 +19,8 @@ export interface Pins {
   pin(key: string): CacheEntry;
   /** Reserves room before bytes are written, or releases room if `bytes` is negative. Throws when the cache is full. */
   grow(entry: CacheEntry, bytes: number): void;
+  /** Lets go of an entry before the work ends. */
+  unpin(entry: CacheEntry): void;
 }
 
 /** Files on this machine's disk, up to a total size. The least recently used are evicted first. */
@@ -42,7 +44,7 @@ export class DiskCache {
   /** For a query, which fails when its files do not fit. */
   withPins<T>(use: (pins: Pins) => Promise<T>): Promise<T> {
     return this.#run(use, (pinned) => {
-      throw pinned > this.capacity ? tooLarge(this.capacity) : busy();
+      throw pinned > this.capacity ? tooLarge(this.capacity) : cacheBusy();
     });
   }
 
@@ -59,7 +61,7 @@ export class DiskCache {
 
   clear(): void {
     for (const entry of this.#entries.values()) {
-      entry.isCleared = true;
+      entry.isTemporary = true;
       this.discard(entry.key);
     }
   }
@@ -77,13 +79,15 @@ export class DiskCache {
       entry.bytes += bytes;
       this.#bytes += bytes;
     };
+    const unpin = (entry: CacheEntry): void => {
+      if (!pinned.delete(entry)) return;
+      entry.pinCount--;
+      if (entry.bytes === 0 || entry.isTemporary) this.discard(entry.key);
+    };
     try {
-      return await use({ pin, grow });
+      return await use({ pin, grow, unpin });
     } finally {
-      for (const entry of pinned) {
-        entry.pinCount--;
-        if (entry.bytes === 0 || entry.isCleared) this.discard(entry.key);
-      }
+      for (const entry of pinned) unpin(entry);
       this.#makeRoom(0);
     }
   }
@@ -119,12 +123,12 @@ function tooLarge(capacity: number): BacksightError {
   return new BacksightError(
     'query_too_large',
     `The query needs more data than the ${capacity / MEGABYTE} MB that the cache holds. ` +
-      'Ask for a shorter time range or fewer columns, or raise BACKSIGHT_CACHE_MB. ' +
-      'The same KQL can also run on a cluster: see docs/query/spark.md.',
+      'SQL runs in one piece. Ask for a shorter time range or fewer columns, raise BACKSIGHT_CACHE_MB, ' +
+      'or ask in KQL or for a summary, which read any range file by file.',
   );
 }
 
-function busy(): BacksightError {
+export function cacheBusy(): BacksightError {
   const message = 'Other queries fill the cache. Try again shortly, or raise BACKSIGHT_CACHE_MB.';
   return new BacksightError('cache_busy', message, { status: 503, retryAfterSeconds: 5 });
 }
