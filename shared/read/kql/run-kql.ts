@@ -170,6 +170,8 @@ class Run {
   readonly #engine: KqlContext['engine'];
   readonly #request: KqlRequest;
   readonly #limits: Limits;
+  /** An estimate adds to these while a statement runs, so they are complete only after that. */
+  readonly #warnings: string[] = [];
 
   constructor({ engine, clock }: KqlContext, request: KqlRequest, limits: Limits) {
     this.source = new Source(request.text, request.functions);
@@ -191,14 +193,17 @@ class Run {
     const answers = new Map<string, Scalar[][]>();
     while (answers.size <= MOST_QUESTIONS) {
       const next = compileKql(parsed, { ...this.#request, now: this.now, values }, answers);
-      if (!(next instanceof Question)) return next;
+      if (!(next instanceof Question)) {
+        for (const warning of next.warnings) this.#warn(warning);
+        return { ...next, warnings: this.#warnings };
+      }
       const result = await this.read(next.query, (session) => session.query(next.query.statement));
       answers.set(next.key, exactRows(result, next.types));
     }
     throw tooComplex(`more than ${MOST_QUESTIONS} of its values would have to be computed first`);
   }
 
-  async read<T>({ statement, needs }: Query, use: (session: QuerySession) => Promise<T>): Promise<T> {
+  async read<T>({ statement, needs, mayEstimate }: Query, use: (session: QuerySession) => Promise<T>): Promise<T> {
     if (statement.text.length > MAX_SQL_LENGTH) throw tooComplex(`its SQL is longer than ${MAX_SQL_LENGTH} characters`);
     try {
       checkSql(await parseSql(this.#engine, statement.text));
@@ -207,7 +212,12 @@ class Run {
       if (!(error instanceof BacksightError) || !['invalid_sql', 'sql_not_allowed'].includes(error.code)) throw error;
       throw tooComplex(`its SQL was refused. ${error.message.replace(/ \(line \d+, column \d+\)/, '')}`);
     }
-    return this.#engine.read(needs, use, this.#limits);
+    const onEstimate = mayEstimate ? (warning: string) => this.#warn(warning) : undefined;
+    return this.#engine.read(needs, use, { split: 'if needed', ...this.#limits, onEstimate });
+  }
+
+  #warn(warning: string): void {
+    if (!this.#warnings.includes(warning)) this.#warnings.push(warning);
   }
 }
 

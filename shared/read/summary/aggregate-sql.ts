@@ -1,6 +1,6 @@
 import { grouped, type ItemsShape, type Measure, perBin, spread } from './items-sql.js';
 import { percentOf } from './metrics.js';
-import { histogramOf, plainPercentiles, weightedPercentiles } from './percentile-sql.js';
+import { chosenBuckets, histogramOf, plainPercentiles, weightedPercentiles } from './percentile-sql.js';
 import { totalColumns } from './total-sql.js';
 
 /** Queries over `items`. Each gives the group keys and some of the measures. */
@@ -34,11 +34,17 @@ export function aggregateQueries(shape: ItemsShape, measures: readonly Measure[]
   // The totals come from the first histogram, which saves a scan.
   const histogramFor = (value: string): string => (value === firstValue ? 'histogram' : histogramOf(shape, value, []));
   return {
-    definitions: [`histogram AS MATERIALIZED ${histogramOf(shape, firstValue, partial)}`],
+    definitions: [
+      `histogram AS MATERIALIZED ${histogramOf(shape, firstValue, partial)}`,
+      ...values.map(
+        (value) =>
+          `${value}_buckets AS MATERIALIZED ${chosenBuckets(shape, percentilesOf(value), histogramFor(value))}`,
+      ),
+    ],
     totals: totalsOver('histogram'),
     others: [
       ...counts,
-      ...values.map((value) => weightedPercentiles(shape, value, percentilesOf(value), histogramFor(value))),
+      ...values.map((value) => weightedPercentiles(shape, value, percentilesOf(value), `${value}_buckets`)),
     ],
   };
 }

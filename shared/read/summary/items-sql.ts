@@ -8,7 +8,8 @@ import type { Metric } from './metrics.js';
 export interface ItemsShape {
   /** The columns that tell the rows of the result apart. */
   readonly keys: readonly string[];
-  readonly windowed: boolean;
+  /** With a window: the numbers of the result's first and last bins. */
+  readonly windowed?: { readonly first: number; readonly last: number };
   /** False when every weight is known to be 1. */
   readonly sampled: boolean;
 }
@@ -32,7 +33,9 @@ export function perBin({ keys, windowed }: ItemsShape, columns: readonly string[
 
 /** Repeats each row for every bin whose window covers it. */
 export function spread({ windowed }: ItemsShape, source: string): string {
-  return windowed ? `(SELECT * REPLACE (unnest(range(bin, last_bin + 1)) AS bin) FROM ${source})` : source;
+  if (!windowed) return source;
+  const bins = `range(greatest(bin, ${windowed.first}), least(last_bin, ${windowed.last}) + 1)`;
+  return `(SELECT * REPLACE (unnest(${bins}) AS bin) FROM ${source})`;
 }
 
 export function grouped(columns: readonly string[], source: string): string {

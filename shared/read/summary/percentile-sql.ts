@@ -12,40 +12,44 @@ export function histogramOf(shape: ItemsShape, value: string, aggregates: readon
   return perBin(shape, [bucketOf(value), 'sum(weight) AS bucket_weight', ...aggregates]);
 }
 
-/**
- * Exact, without sorting all items: the histogram gives the bucket in which the running weight reaches each share,
- * and only the values in those buckets are sorted.
- */
+/** The buckets in which the running weight reaches each share, with the weight below them and that of the group. */
+export function chosenBuckets(shape: ItemsShape, measures: readonly Measure[], histogram: string): string {
+  const { keys } = shape;
+  const weights = grouped(
+    [...keys, 'bucket', 'sum(bucket_weight) AS weight'],
+    `${spread(shape, histogram)} WHERE bucket IS NOT NULL`,
+  );
+  const perGroup = keys.length > 0 ? `PARTITION BY ${keys.join(', ')}` : '';
+  const holdsShare = (measure: Measure): string =>
+    `(${reaches('(below + weight)', measure)} AND NOT ${reaches('below', measure)})`;
+  return `(
+    SELECT *, sum(weight) OVER (${perGroup} ORDER BY bucket) - weight AS below, sum(weight) OVER (${perGroup}) AS total
+    FROM ${weights} QUALIFY ${measures.map(holdsShare).join(' OR ')})`;
+}
+
+/** Exact, without sorting all items: a second pass takes only the values in the chosen buckets. */
 export function weightedPercentiles(
   shape: ItemsShape,
   value: string,
   measures: readonly Measure[],
-  histogram: string,
+  chosen: string,
 ): string {
   const { keys } = shape;
   const place = [...keys, 'bucket'];
-  const weights = grouped(
-    [...place, 'sum(bucket_weight) AS weight'],
-    `${spread(shape, histogram)} WHERE bucket IS NOT NULL`,
-  );
-  const perGroup = keys.length > 0 ? `PARTITION BY ${keys.join(', ')}` : '';
-  const reaches = (running: string, { metric }: Measure): string => `100 * ${running} >= ${percentOf(metric)} * total`;
-  const holdsShare = (measure: Measure): string =>
-    `(${reaches('(below + weight)', measure)} AND NOT ${reaches('below', measure)})`;
-  const chosen = `(
-    SELECT *, sum(weight) OVER (${perGroup} ORDER BY bucket) - weight AS below, sum(weight) OVER (${perGroup}) AS total
-    FROM ${weights} QUALIFY ${measures.map(holdsShare).join(' OR ')})`;
-  const values = `(SELECT *, ${bucketOf(value)} FROM items)`;
-  const candidates = grouped(
-    [...place.map((key) => `chosen.${key}`), value, 'below', 'total', 'sum(item.weight) AS weight'],
-    `${spread(shape, values)} item JOIN ${chosen} chosen
-      ON item.bucket = chosen.bucket AND ${sameKeys(keys, 'item', 'chosen')}`,
-  );
-  const running = `below + sum(weight) OVER (PARTITION BY ${place.join(', ')} ORDER BY ${value}) AS running`;
+  const inBucket = `item.bucket = chosen.bucket AND ${sameKeys(keys, 'item', 'chosen')}`;
+  // The second pass is told only which buckets, so that a split plan can use it again while they stay the same.
+  const items = `${spread(shape, `(SELECT *, ${bucketOf(value)} FROM items)`)} item
+    SEMI JOIN (SELECT ${place.join(', ')} FROM ${chosen}) chosen ON ${inBucket}`;
+  const candidates = grouped([...place, value, 'sum(weight) AS weight'], items);
+  const running = `below + sum(item.weight) OVER (PARTITION BY ${place.map((key) => `item.${key}`).join(', ')} ORDER BY ${value})`;
   return grouped(
     [...keys, ...measures.map((each) => `min(${value}) FILTER (${reaches('running', each)}) AS ${each.alias}`)],
-    `(SELECT *, ${running} FROM ${candidates})`,
+    `(SELECT item.*, total, ${running} AS running FROM ${candidates} item JOIN ${chosen} chosen ON ${inBucket})`,
   );
+}
+
+function reaches(running: string, { metric }: Measure): string {
+  return `100 * ${running} >= ${percentOf(metric)} * total`;
 }
 
 /** Buckets are about 3% wide. `asinh` is a logarithm that also takes zero and negative values, and stays below 711. */

@@ -1,9 +1,10 @@
 import type { TimeRange } from '../../base/timestamp.js';
+import { quoteName, storedType } from '../../duckdb/sql-text.js';
 import type { Statement } from '../../duckdb/statement.js';
 import { isExtraKey } from '../../model/field.js';
 import { DuckDbCompiler } from '../items/duckdb-compiler.js';
 import { aggregateQueries } from './aggregate-sql.js';
-import { edgeIndexSql } from './bin-sql.js';
+import { type BinNumbers, binNumbers } from './bin-sql.js';
 import type { Bin } from './bins.js';
 import { type Measure, sameKeys } from './items-sql.js';
 import type { Metric } from './metrics.js';
@@ -12,45 +13,54 @@ import type { SummaryRequest } from './request.js';
 export interface SummaryPlan {
   /** The items to read: with a window, more than the request's range. */
   readonly range: TimeRange;
-  /** At least one when the request has bins. */
   readonly bins?: readonly Bin[];
   readonly sampled: boolean;
 }
 
-/**
- * The summary's columns as `c0`, `c1` and so on, since names that hold a user's keys stay out of the SQL.
- * A bin comes as its index. With a limit there is one row more, which shows that the result goes on.
- */
-export function summaryStatement(request: SummaryRequest, plan: SummaryPlan): Statement {
+/** The summary's rows, with one column for each of the request's, under the given names. */
+export function summaryStatement(request: SummaryRequest, plan: SummaryPlan, names: readonly string[]): Statement {
+  if (plan.bins?.length === 0) return withoutRows(request, names);
   const sql = new DuckDbCompiler();
+  const bins = plan.bins && binNumbers(plan.bins);
   const { values, measures } = measuresOf(request.metrics, sql);
   const groups = request.by.map((_, index) => `group${index}`);
-  const keys = plan.bins ? ['bin', ...groups] : groups;
-  const windowed = request.binning?.window !== undefined;
+  const keys = bins ? ['bin', ...groups] : groups;
+  const windowed = request.binning?.window && bins;
   const itemColumns = [
     '"itemCount" AS weight',
     ...request.by.map((field, index) => `${sql.field(field)} AS ${groups[index]}`),
     ...values,
-    ...(plan.bins ? binColumns(plan.bins, windowed) : []),
+    ...(bins ? [`${bins.ofItem} AS bin`] : []),
+    ...(windowed ? [`${windowed.lastOfItem} AS last_bin`] : []),
   ];
   const { definitions, totals, others } = aggregateQueries({ keys, windowed, sampled: plan.sampled }, measures);
-  const joins = (plan.bins ? ['totals', ...others] : others).map(
-    (query, index) => `LEFT JOIN ${query} part${index} ON ${sameKeys(keys, 'grid', `part${index}`)}`,
+  const joins = (bins ? ['totals', ...others] : others).map(
+    (query, index) => `LEFT JOIN ${query} joined${index} ON ${sameKeys(keys, 'grid', `joined${index}`)}`,
   );
-  const output = [...keys.map((key) => `grid.${key}`), ...measures.map(outputOf)];
+  const output = [
+    ...(bins ? [bins.startOf('grid.bin')] : []),
+    ...groups.map((group) => `grid.${group}`),
+    ...measures.map(outputOf),
+  ];
   const order = request.order.map(({ index, descending }) => `c${index} ${descending ? 'DESC' : 'ASC'} NULLS LAST`);
   const relations = [
     `items AS NOT MATERIALIZED (SELECT ${itemColumns.join(', ')} ${selection(request, plan.range, sql)})`,
     ...definitions,
-    `totals AS ${plan.bins ? '' : 'NOT'} MATERIALIZED ${totals}`,
+    `totals AS ${bins ? '' : 'NOT'} MATERIALIZED ${totals}`,
   ];
   const text = `
     WITH ${relations.join(', ')}
-    SELECT ${output.map((column, index) => `${column} AS c${index}`).join(', ')}
-    FROM ${grid(groups, plan)} grid ${joins.join(' ')}
+    SELECT ${names.map((name, index) => `c${index} AS ${quoteName(name)}`).join(', ')} FROM (
+      SELECT ${output.map((column, index) => `${column} AS c${index}`).join(', ')}
+      FROM ${grid(groups, bins)} grid ${joins.join(' ')})
     ${order.length > 0 ? `ORDER BY ${order.join(', ')}` : ''}
-    ${request.limit === undefined ? '' : `LIMIT ${request.limit + 1}`} OFFSET ${request.offset}`;
+    ${request.limit === undefined ? '' : `LIMIT ${request.limit}`} ${request.offset > 0 ? `OFFSET ${request.offset}` : ''}`;
   return { text, params: sql.params };
+}
+
+function withoutRows({ columns }: SummaryRequest, names: readonly string[]): Statement {
+  const nulls = columns.map((column, index) => `NULL::${storedType(column)} AS ${quoteName(names[index] as string)}`);
+  return { text: `SELECT ${nulls.join(', ')} LIMIT 0` };
 }
 
 /** A statement that computes the given aggregates, in one row, over the items that the request selects. */
@@ -64,11 +74,7 @@ function selection({ table, filter }: SummaryRequest, range: TimeRange, sql: Duc
 }
 
 /** Metrics of the same input share its column. */
-function measuresOf(
-  metrics: readonly Metric[],
-
-  sql: DuckDbCompiler,
-): { values: string[]; measures: Measure[] } {
+function measuresOf(metrics: readonly Metric[], sql: DuckDbCompiler): { values: string[]; measures: Measure[] } {
   const values: string[] = [];
   const columnsByInput = new Map<string, string>();
   const columnOf = ({ kind, field }: Metric): string => {
@@ -86,20 +92,13 @@ function measuresOf(
   return { values, measures };
 }
 
-function binColumns(bins: readonly Bin[], windowed: boolean): string[] {
-  const indexIn = (edges: number[]): string => edgeIndexSql(edges, 'epoch_us("timestamp")');
-  // An item from before the first bin is there only for the windows that reach back to it.
-  const bin = `greatest(${indexIn(bins.map(({ start }) => start))}, 0) AS bin`;
-  return windowed ? [bin, `${indexIn(bins.map(({ windowStart }) => windowStart))} AS last_bin`] : [bin];
-}
-
 /** The rows of the result: with bins, every bin of every group that has an item. */
-function grid(groups: readonly string[], { bins }: SummaryPlan): string {
+function grid(groups: readonly string[], bins: BinNumbers | undefined): string {
   if (!bins) return 'totals';
   const allGroups = groups.length > 0 ? `, (SELECT DISTINCT ${groups.join(', ')} FROM totals)` : '';
-  return `(SELECT * FROM range(${bins.length}) bins(bin)${allGroups})`;
+  return `(SELECT * FROM range(${bins.first}, ${bins.last + 1}) bins(bin)${allGroups})`;
 }
 
 function outputOf({ metric, alias }: Measure): string {
-  return ['count', 'rows', 'dcount'].includes(metric.kind) ? `coalesce(${alias}, 0)` : alias;
+  return ['count', 'rows', 'dcount'].includes(metric.kind) ? `coalesce(${alias}, 0)::BIGINT` : alias;
 }

@@ -170,12 +170,15 @@ test('a pipeline gives what a plain reading of its operators gives', async () =>
   await fc.assert(property, { seed: 15, numRuns: Number(process.env.KQL_RUNS ?? 60) });
 });
 
-test('arg_max takes all of its values from one row, also among ties and nulls', async () => {
-  const { rows } = await kql.run(`${source} | summarize arg_max(x, *) by ok`);
+test.each(['never', 'always'])(
+  'arg_max takes all values from one row, among ties and nulls, split %s',
+  async (split) => {
+    const { rows } = await kql.run(`${source} | summarize arg_max(x, *) by ok`, {}, { split });
 
-  expect(rows).toHaveLength(3);
-  for (const row of rows) {
-    expect(row).toEqual(all[row.k]);
-    expect(row.x).toBe(Math.max(...valuesOf(all.filter((other) => other.ok === row.ok))));
-  }
-});
+    expect(rows).toHaveLength(3);
+    for (const row of rows) {
+      expect(row).toEqual(all[row.k]);
+      expect(row.x).toBe(Math.max(...valuesOf(all.filter((other) => other.ok === row.ok))));
+    }
+  },
+);

@@ -6,6 +6,9 @@ import { openEmbedded } from '../../../shared/adapters/local/open.js';
 import { createApi } from '../../../shared/http/api.js';
 import { routeGroups } from '../../../shared/http/routes/index.js';
 import { runKql } from '../../../shared/read/kql/run-kql.js';
+import { expectSameRows } from '../../support/same-rows.js';
+
+const byChance = /\b(rand|new_guid|sample)\b/;
 
 export const NOW = '2026-03-04T12:00:00.000Z';
 
@@ -14,7 +17,13 @@ export function useKql(items = [], environment = {}) {
   const folder = mkdtempSync(join(tmpdir(), 'backsight-'));
   const kql = {
     app: undefined,
-    run: (text, request = {}, options = {}) => runKql(kql.app, { text, ...request }, options),
+    /** Where there are items, and `split` is not given, the query also runs split and must give the same rows. */
+    run: async (text, request = {}, options = {}) => {
+      const whole = await runKql(kql.app, { text, ...request }, options);
+      if (items.length === 0 || options.split || byChance.test(text)) return whole;
+      expectSameRows(await runKql(kql.app, { text, ...request }, { ...options, split: 'always' }), whole, text);
+      return whole;
+    },
     /** The rows as arrays. */
     rows: async (text, request = {}) => {
       const { columns, rows } = await kql.run(text, request);

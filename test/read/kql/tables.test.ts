@@ -109,12 +109,12 @@ describe('what is fetched', () => {
   ])('%s', async (text) => {
     const read = vi.spyOn(kql.app.engine, 'read');
 
-    await kql.run(text);
+    await kql.run(text, {}, { split: 'never' });
 
     const [{ columns, ...need }, ...others] = read.mock.lastCall[0];
     read.mockRestore();
     expect([need, columns.toSorted(), others]).toEqual([
-      { table: 'requests', range: since },
+      { table: 'requests', alias: expect.any(String), range: since },
       ['name', 'timestamp'],
       [],
     ]);

@@ -76,6 +76,11 @@ const extreme =
 
 const distinctCount: Aggregate = ([subject = NULL], group) => value('long', group.of(`count(DISTINCT ${subject.sql})`));
 
+const exactDistinctCount: Aggregate = (args, group) => {
+  group.row.compilation.mayEstimate = false;
+  return distinctCount(args, group);
+};
+
 /** DuckDB's own throw on NaN and infinity. */
 const spread =
   (name: string): Aggregate =>
@@ -220,7 +225,7 @@ const table: Readonly<Record<string, Aggregate>> = {
   ...withTwin('min', 'minif', extreme('min')),
   ...withTwin('max', 'maxif', extreme('max')),
   ...withTwin('dcount', 'dcountif', distinctCount),
-  ...withTwin('count_distinct', 'count_distinctif', distinctCount),
+  ...withTwin('count_distinct', 'count_distinctif', exactDistinctCount),
   ...withTwin('stdev', 'stdevif', spread('stddev_samp')),
   stdevp: spread('stddev_pop'),
   ...withTwin('variance', 'varianceif', spread('var_samp')),

@@ -27,6 +27,8 @@ const unrepeatable = /\bLIMIT [1-9]|\b(?:random|uuid|first|arg_m\w+)\(|\brow_num
 export interface Query {
   readonly statement: Statement;
   readonly needs: readonly TableNeed[];
+  /** Whether distinct counts and percentiles may become estimates, if their values are too many to hold. */
+  readonly mayEstimate?: boolean;
 }
 
 /**
@@ -60,6 +62,8 @@ export function readExact(type: KqlType, cell: unknown): Scalar {
 export class Compilation {
   /** Where the answer is known to differ from Kusto's. */
   readonly warnings = new Set<string>();
+  /** Off once the query uses a function that Kusto promises to be exact. */
+  mayEstimate = true;
   readonly #answers: Answers;
   readonly #params: Record<string, SqlValue> = {};
   #frame: Frame = { shared: [], outerIds: new Set() };
@@ -165,7 +169,7 @@ export class Compilation {
     const shared = framesAround(this.#frame).flatMap((frame) => frame.shared);
     const text = withShared(shared, select.trim(), output);
     const params = Object.fromEntries(Object.entries(this.#params).filter(([name]) => text.includes(`$${name} `)));
-    return { statement: { text, params }, needs: output.needs };
+    return { statement: { text, params }, needs: output.needs, mayEstimate: this.mayEstimate };
   }
 
   #sqlOf(relation: Relation): string {

@@ -25,13 +25,15 @@ export function scan(compilation: Compilation, table: KqlTable, limits: ScanLimi
     const fetched = [...new Set([...reads, ...(limits.app !== undefined ? ['appId', 'appName'] : [])])];
     const times = eitherTimes([demand.times.map((bounds) => bounds.filter((bound) => bound.id === time))]);
     const ranges = times.map((bounds) => rangeOf(bounds, limits.range));
+    // The alias tells a split plan which of the needs belong to this read of the table.
+    const alias = `read${output.needs.length + 1}`;
     for (const range of ranges) {
-      output.needs.push({ table: table.stored, columns: fetched, ...((range.from || range.to) && { range }) });
+      output.needs.push({ table: table.stored, alias, columns: fetched, ...((range.from || range.to) && { range }) });
     }
     const within = [...new Set(ranges.map(rangeSql))].filter(Boolean).join(' OR ');
     const conditions = [...(within ? [`(${within})`] : []), ...(limits.app === undefined ? [] : [appSql(limits.app)])];
     const where = conditions.length > 0 ? ` WHERE ${conditions.join(' AND ')}` : '';
-    return `SELECT ${selectList(demand.ids, own)} FROM "${table.stored}"${where}`;
+    return `SELECT ${selectList(demand.ids, own)} FROM "${table.stored}" AS ${alias}${where}`;
   };
   return { columns, plan, order: [], source: table.name };
 }
