@@ -49,7 +49,7 @@ describe('catches a broken order of writes', () => {
 
 describe('bundling, with purges and late items racing it,', () => {
   it.each(seedsToRun(process.env.SIMULATION_SEEDS ?? '4'))(
-    'keeps each item once and no purged one, for seed %i',
+    'keeps each item once and no purged one under the faults of seed %i',
     async (seed) => {
       await simulateBundling({ seed });
     },
