@@ -23,3 +23,15 @@ it('names each import that runs the wrong way, and each file outside the layers'
   expect(status).toBe(1);
   expect(stderr.replaceAll('\\', '/').match(/^\S+\.ts/gm)).toEqual(Object.keys(files).slice(0, 4));
 });
+
+it('names files that import each other in a circle', () => {
+  const folder = tempFolder();
+  writeExport(folder, 'base/a.ts', "import './b.js';");
+  writeExport(folder, 'base/b.ts', "import type { C } from './c.js';");
+  writeExport(folder, 'base/c.ts', "import './b.js';");
+  const { status, stderr } = check(folder);
+  expect(status).toBe(1);
+  expect(stderr.replaceAll('\\', '/')).toMatch(
+    /^base\/b.ts imports base\/c.ts imports base\/b.ts, which is a circle\nThe/,
+  );
+});
