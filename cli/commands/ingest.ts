@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { dataOption } from '../options.js';
-import { counted } from '../output/counted.js';
+import { counted } from '../output/stdout.js';
 import { environmentWith, type ReadingFlags, withReadingOptions } from '../reading-options.js';
 import { withStore } from '../store.js';
 

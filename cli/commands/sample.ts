@@ -2,7 +2,7 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import { parseIsoTimestamp } from '../../shared/base/timestamp.js';
 import { type SampleOptions, sampleDefaults, sampleShapes } from '../../shared/sample/options.js';
 import { wholeNumberFrom } from '../options.js';
-import { counted } from '../output/counted.js';
+import { counted } from '../output/stdout.js';
 
 export function addSampleCommand(program: Command): void {
   program

@@ -4,7 +4,7 @@ import type { Sender } from '../../shared/adapters/azure/hub-senders.js';
 import { SECOND } from '../../shared/base/clock.js';
 import { BacksightError } from '../../shared/base/errors.js';
 import { dataOption, wholeNumberFrom } from '../options.js';
-import { counted } from '../output/counted.js';
+import { counted } from '../output/stdout.js';
 import { startProgress } from '../progress.js';
 
 interface SendFlags {

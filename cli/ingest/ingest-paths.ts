@@ -6,7 +6,7 @@ import { addCounts, describeUnconverted, type UnconvertedCounts } from '../../sh
 import type { Source, SourceFile } from '../../shared/ports/source.js';
 import { pagesUnder } from '../../shared/ports/source.js';
 import { totalSize } from '../../shared/store/lake/layout.js';
-import { counted } from '../output/counted.js';
+import { counted } from '../output/stdout.js';
 import { startProgress } from '../progress.js';
 import type { Report } from './file-report.js';
 import { restartFiles } from './read-again.js';
@@ -63,6 +63,8 @@ export async function ingestPaths(
     }
     progress.update(bytesDone, 'compacting');
     await app.lake.compact({ force: true, lanes: threads });
+    progress.update(bytesDone, 'bundling');
+    await app.lake.bundle();
   } finally {
     progress.stop();
   }

@@ -21,3 +21,8 @@ export function safeText(text: string): string {
 function safeLines(text: string): string {
   return text.split(/\r?\n/).map(safeText).join('\n');
 }
+
+/** `1 file`, `2,000 files`. */
+export function counted(count: number, noun: string): string {
+  return `${count.toLocaleString('en')} ${noun}${count === 1 ? '' : 's'}`;
+}
