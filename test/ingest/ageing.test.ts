@@ -54,8 +54,8 @@ it("reads none of a hub's batches again once their ten minutes are at rest, and 
   await sweepBusy(app);
   await readStatus(app);
   expect([...list.mock.calls, ...browse.mock.calls].filter(([prefix]) => prefix.startsWith('$inbox'))).toEqual([]);
-  const parts = read.mock.calls.flatMap(([, options]) => options?.part ?? []);
-  expect([...new Set(parts)]).toEqual(['114', '115', '120']);
+  const slots = read.mock.calls.flatMap(([, options]) => options?.slot ?? []);
+  expect([...new Set(slots)]).toEqual(['114', '115', '120']);
 
   const files = [];
   for (let cursor: string; cursor !== null; ) {

@@ -49,7 +49,7 @@ it('files hub batches as format version 1 did up to the day of the upgrade, and 
   await app.ledger.put('file-groups', '2026-03-09', { changingUntil: 0 }, undefined);
   const filings = ({ files }) =>
     Promise.all(['10', '11'].map((day) => files.filingOf(`$inbox/2026/03/${day}/113000-0-7-1-0123abcd.json`)));
-  const expected = [{ group: '2026-03-10' }, { group: '2026-03-11-hub', part: '113' }];
+  const expected = [{ group: '2026-03-10' }, { group: '2026-03-11-hub', slot: '113' }];
   expect(await filings(app)).toEqual(expected);
   time.now += 5 * DAY;
   expect(await filings(createIngestState(app))).toEqual(expected);

@@ -7,8 +7,10 @@ import type { FileEntry } from './file-entry.js';
 import { afterGroupsOf, type Filing, filingOf } from './filing.js';
 
 /**
- * The row of a set of entries: a group, a part of one, or all groups of the past. Before an entry is written, each
- * set that holds it is given notice, which drops from the row whatever had been worked out about the set.
+ * The row of a set of entries: a group, a slot of one, or all groups of the past. Before an entry is written, each
+ * set that holds it is given notice, which drops from the row whatever had been worked out about the set. A notice lasts for
+ * some minutes, so that a busy set costs one more write in that time and not one for each entry. It ends by itself, so
+ * a writer that crashes leaves nothing to clear. `status/file-groups.ts` says why each kind of set is there.
  */
 export interface Notice {
   /** No entry of the set is written after this, so what is worked out later stays true. */
@@ -54,8 +56,8 @@ export class FileLedger {
     return this.#ledger.get(partitionOf(await this.filingOf(path)), fileKeyOf(path));
   }
 
-  list(group: string, { part, after }: { part?: string; after?: string } = {}): AsyncIterable<LedgerEntry<FileEntry>> {
-    return this.#ledger.list(partitionOf({ group, part }), { after });
+  list(group: string, { slot, after }: { slot?: string; after?: string } = {}): AsyncIterable<LedgerEntry<FileEntry>> {
+    return this.#ledger.list(partitionOf({ group, slot }), { after });
   }
 
   async put(entry: FileEntry, expectedVersion: string | undefined): Promise<string | undefined> {
@@ -76,10 +78,10 @@ export class FileLedger {
   /** Gives notice to each set that holds the file's entry, and returns the entry's partition. */
   async #openForWriting(path: string): Promise<string> {
     const filing = await this.filingOf(path);
-    const { group, part } = filing;
+    const { group, slot } = filing;
     if (group <= endOfPast(this.#clock() + CLOCK_MARGIN)) await this.#giveNotice(...PAST);
     await this.#giveNotice(partitions.fileGroups, group);
-    if (part !== undefined) await this.#giveNotice(partitions.fileParts(group), part);
+    if (slot !== undefined) await this.#giveNotice(partitions.fileParts(group), slot);
     return partitionOf(filing);
   }
 
@@ -111,6 +113,6 @@ export class FileLedger {
   }
 }
 
-function partitionOf({ group, part }: Filing): string {
-  return partitions.files(part === undefined ? group : `${group}-${part}`);
+function partitionOf({ group, slot }: Filing): string {
+  return partitions.files(slot === undefined ? group : `${group}-${slot}`);
 }

@@ -1,4 +1,4 @@
-/** Where a file's entry lies in the ledger. These rules are part of the stored format. */
+/** Where a file's entry lies in the ledger. These rules belong to the stored format. */
 
 import { filingDateOf, folderDateOf, isWholeDate } from '../../model/path-dates.js';
 
@@ -7,8 +7,8 @@ export const UNDATED = 'undated';
 
 export interface Filing {
   readonly group: string;
-  /** A hub can write a file every second, so its day has a part for each ten minutes: `000` to `235`. */
-  readonly part?: string;
+  /** A hub can write a file every second, so its day has a slot for each ten minutes: `000` to `235`. */
+  readonly slot?: string;
 }
 
 const hubBatch = /\/20\d\d\/\d\d\/\d\d\/(\d{3})\d{3}-\w*-\d+-\d+-[0-9a-f]{8}\.json$/;
@@ -17,8 +17,8 @@ const hubBatch = /\/20\d\d\/\d\d\/\d\d\/(\d{3})\d{3}-\w*-\d+-\d+-[0-9a-f]{8}\.js
 export function filingOf(path: string, version1Through: string): Filing {
   const date = folderDateOf(path);
   if (!isWholeDate(date) || date <= version1Through) return { group: version1GroupOf(path) };
-  const part = hubBatch.exec(path)?.[1];
-  return part === undefined ? { group: date } : { group: `${date}-hub`, part };
+  const slot = hubBatch.exec(path)?.[1];
+  return slot === undefined ? { group: date } : { group: `${date}-hub`, slot };
 }
 
 export function version1GroupOf(path: string): string {

@@ -1,4 +1,4 @@
-import { asUtf8, utf16Of } from './bytes/utf16.js';
+import { asUtf8, utf16Of } from './bytes/text-encoding.js';
 import { csvFormat } from './csv/csv-format.js';
 import { hasHeaderInOneCell } from './csv/csv-header.js';
 import { type Content, type Entry, FileRefusedError, type Format, type TailEntry } from './format.js';

@@ -1,7 +1,6 @@
 /** The id of a plain hub message. It is part of the stored format. */
 import { hash128 } from '../../base/hash.js';
 import type { Item } from '../../model/item.js';
-import { capturePartitionOf } from './capture-path.js';
 
 /** Unique within one partition. The time is cut to the second, because a Capture file has no more of it. */
 export function idWithinPartition(sequenceNumber: number, enqueuedTime: string, body: Buffer): string {
@@ -22,4 +21,26 @@ export function withPartition(item: Item, path: string, version1Until = ''): Ite
 
 function secondOf(timestamp: string): string {
   return timestamp.slice(0, 19);
+}
+
+/** A folder or file name that holds only numbers, such as `3`, `month=03` or `2026-03-21T10`. */
+const numericName = /^(?:[a-z]+=)?(\d[\d_.:T-]*?)(?:\.avro(?:\.gz)?)?$/i;
+const windowStart = /^20\d\d (?:0[1-9]|1[0-2]) (?:0[1-9]|[12]\d|3[01]) (?:[01]\d|2[0-3]) [0-5]\d [0-5]\d$/;
+const unpadded = /^(?:0|[1-9]\d{0,3})$/;
+
+/** Where the partition stands among the seven numbers, the likeliest first: before the year, then after the day. */
+const places = [0, 3, 4, 6, 5, 1, 2];
+
+/**
+ * The partition of an Event Hubs Capture file. Its path must hold the partition and the six numbers of a time, but the
+ * hub's owner chooses where the partition stands, so it is the number without which the others make a time.
+ */
+export function capturePartitionOf(path: string): string | undefined {
+  const numbers = path
+    .split('/')
+    .flatMap((name) => numericName.exec(name)?.[1]?.match(/\d+/g) ?? [])
+    .slice(-7);
+  const isPartition = (place: number): boolean =>
+    unpadded.test(numbers[place] ?? '') && windowStart.test(numbers.toSpliced(place, 1).join(' '));
+  return numbers[places.find(isPartition) ?? -1];
 }

@@ -1,4 +1,14 @@
-/** Sums the ledger's entries. The totals of a set that has come to rest are stored, and not summed again. */
+/**
+ * Sums the ledger's entries for the status. The heartbeat asks for that all day, so it must not read more as the store
+ * ages. The totals of a set of entries are therefore stored once the set has come to rest. There are three kinds of set:
+ *
+ * - A group is the files of one day. Without its totals, each status would read every entry.
+ * - The past is all groups over four days old. Without it, each status would read a row for every day of the store's life.
+ * - A slot is ten minutes of a hub's day. Today's group never rests, and a hub can add a file to it every second.
+ *
+ * Counters that each write adds to would need no sets, but an entry and a counter cannot be written in one step, so a
+ * crash would leave them wrong for good. Stored totals are only a cache, which a `Notice` drops before any change.
+ */
 
 import pMap from 'p-map';
 import type { LedgerEntry } from '../../ports/ledger.js';
@@ -51,29 +61,29 @@ export async function allTotals(context: Context): Promise<FileTotals> {
 export function groupTotals(context: Context, choice: Choice = {}): Promise<GroupTotals[]> {
   return totalsByRow(context, partitions.fileGroups, choice, async (group) =>
     isHubGroup(group)
-      ? sumTotals((await partTotals(context, group)).map(({ totals }) => totals))
+      ? sumTotals((await slotTotals(context, group)).map(({ totals }) => totals))
       : sumEntries(context.files.list(group)),
   );
 }
 
-/** A group's entries in key order. Of a hub's day, only the parts whose totals are `wanted` are read. */
+/** A group's entries in key order. Of a hub's day, only the slots whose totals are `wanted` are read. */
 export async function* entriesOfGroup(
   context: Context,
   group: string,
   { after, wanted = () => true }: { after?: string; wanted?: (totals: FileTotals) => boolean } = {},
 ): AsyncIterable<{ key: string; value: FileEntry }> {
   if (!isHubGroup(group)) return yield* context.files.list(group, { after });
-  const [afterPart = '', afterKey] = after?.split('-') ?? [];
-  for (const { name: part, totals } of await partTotals(context, group)) {
-    if (part < afterPart || !wanted(totals)) continue;
-    const entries = context.files.list(group, { part, after: part === afterPart ? afterKey : undefined });
-    for await (const { key, value } of entries) yield { key: `${part}-${key}`, value };
+  const [afterSlot = '', afterKey] = after?.split('-') ?? [];
+  for (const { name: slot, totals } of await slotTotals(context, group)) {
+    if (slot < afterSlot || !wanted(totals)) continue;
+    const entries = context.files.list(group, { slot, after: slot === afterSlot ? afterKey : undefined });
+    for await (const { key, value } of entries) yield { key: `${slot}-${key}`, value };
   }
 }
 
-function partTotals(context: Context, group: string): Promise<GroupTotals[]> {
-  return totalsByRow(context, partitions.fileParts(group), {}, (part) =>
-    sumEntries(context.files.list(group, { part })),
+function slotTotals(context: Context, group: string): Promise<GroupTotals[]> {
+  return totalsByRow(context, partitions.fileParts(group), {}, (slot) =>
+    sumEntries(context.files.list(group, { slot })),
   );
 }
 

@@ -11,7 +11,7 @@ export interface FileTotals {
   /** As `waitingSince`, of the files that held new telemetry when they were found. */
   freshWaitingSince?: number;
   lastReadAt?: number;
-  /** When a part of an older file was last stored. */
+  /** When a chunk of an older file was last stored. */
   olderReadAt?: number;
   routes: string[];
 }
@@ -26,9 +26,9 @@ const times = [
   ['olderReadAt', Math.max],
 ] as const;
 
-export function sumTotals(parts: Iterable<FileTotals>): FileTotals {
+export function sumTotals(all: Iterable<FileTotals>): FileTotals {
   const sum = noTotals();
-  for (const part of parts) addTo(sum, part);
+  for (const each of all) addTo(sum, each);
   return sum;
 }
 
@@ -64,17 +64,17 @@ function totalsOf(entry: FileEntry): FileTotals {
   };
 }
 
-function addTo(sum: FileTotals, part: FileTotals): void {
-  for (const state of fileStates) sum.files[state] += part.files[state];
-  sum.items += part.items;
-  sum.rejected += part.rejected;
-  sum.bytesRead += part.bytesRead;
-  sum.backlogBytes += part.backlogBytes;
+function addTo(sum: FileTotals, more: FileTotals): void {
+  for (const state of fileStates) sum.files[state] += more.files[state];
+  sum.items += more.items;
+  sum.rejected += more.rejected;
+  sum.bytesRead += more.bytesRead;
+  sum.backlogBytes += more.backlogBytes;
   for (const [name, pick] of times) {
-    const time = part[name];
+    const time = more[name];
     if (time !== undefined) sum[name] = pick(time, sum[name] ?? time);
   }
-  for (const route of part.routes) {
+  for (const route of more.routes) {
     if (sum.routes.length < MAX_ROUTES && !sum.routes.includes(route)) sum.routes.push(route);
   }
 }

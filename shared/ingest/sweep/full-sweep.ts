@@ -8,7 +8,17 @@ import { type GroupTotals, groupTotals } from '../status/file-groups.js';
 import { fileCountOf } from '../status/file-totals.js';
 import { forgetDeletedFiles, KEEP_MISSING, type Search } from './deleted-files.js';
 import { backlogOf, type QueueContext } from './enqueue.js';
-import { dropDigest, type GroupCounts, hasDigest, keepDigest, startCounts, withFile } from './listing-digests.js';
+import {
+  dropDigest,
+  type GroupCounts,
+  hasDigest,
+  keepDigest,
+  packCounts,
+  type StoredCounts,
+  startCounts,
+  unpackCounts,
+  withFile,
+} from './listing-digests.js';
 import { recheckUnreadFiles } from './recheck.js';
 import { SweepPass, type SweepReport } from './sweep-pass.js';
 
@@ -33,6 +43,8 @@ export interface FullSweep {
   mustRepeat?: boolean;
 }
 
+type StoredSweep = Omit<FullSweep, 'tallies'> & { readonly tallies?: StoredCounts };
+
 const FULL_SWEEP = [partitions.sweeps, 'full'] as const;
 const REST_AFTER_FAILURE = 5 * MINUTE;
 
@@ -44,24 +56,25 @@ export async function sweepAll(
   const pass = new SweepPass(context, { listsEverything: true });
   // The backlog feeds itself while it is read. This starts it again after a long pause or a lost message.
   await pass.deferError(async () => backlogOf(context)?.feed());
-  const stored = await context.ledger.get<FullSweep>(...FULL_SWEEP);
+  const stored = await context.ledger.get<StoredSweep>(...FULL_SWEEP);
   const { finishedAt, missedSome } = stored?.value ?? {};
   const rest = missedSome ? Math.min(restAfter, REST_AFTER_FAILURE) : restAfter;
   if (finishedAt !== undefined && context.clock() - finishedAt < rest) return pass.report();
 
   const place: FullSweep =
     stored && finishedAt === undefined
-      ? stored.value
+      ? { ...stored.value, tallies: unpackCounts(stored.value.tallies) }
       : { startedAt: context.clock(), tallies: await startCounts(context) };
   const roots = (await context.source.roots()).toSorted();
   const reached = await advance({ context, pass, roots, deadline }, place);
   reached.missedSome ||= pass.hasFailed;
-  await context.ledger.put(...FULL_SWEEP, reached, stored?.version);
+  const tallies = reached.tallies && packCounts(reached.tallies);
+  await context.ledger.put(...FULL_SWEEP, { ...reached, tallies }, stored?.version);
   return pass.report();
 }
 
-export async function lastFullSweep(ledger: Ledger): Promise<FullSweep | undefined> {
-  return (await ledger.get<FullSweep>(...FULL_SWEEP))?.value;
+export async function lastFullSweep(ledger: Ledger): Promise<StoredSweep | undefined> {
+  return (await ledger.get<StoredSweep>(...FULL_SWEEP))?.value;
 }
 
 interface Slice {
@@ -124,11 +137,11 @@ async function closeCounts(slice: Slice, place: FullSweep, groups: readonly Grou
   const { tallies: counts = {}, startedAt } = place;
   for (const { name, totals, changingUntil } of groups) {
     const count = counts[name];
-    if (hasDigest(count) && count !== 0) {
+    if (hasDigest(count) && count.unmatched !== 0) {
       await dropDigest(context.ledger, name);
       place.mustRepeat = true;
-    } else if (Array.isArray(count)) {
-      const [digest, files, unsettled] = count;
+    } else if (count && !hasDigest(count)) {
+      const { digest, files, unsettled } = count;
       // A recent day gains entries while the sweep goes on, so it says nothing that fewer files were listed.
       const isRecent = name !== UNDATED && name > endOfPast(startedAt);
       const isShort = files < fileCountOf(totals);

@@ -24,8 +24,8 @@ export class SweepPass {
   readonly #gathers: boolean;
   readonly #gathered: DueFile[] = [];
   readonly #groups = new Map<string, Entries>();
-  /** A hub's files are listed in the order of their parts, so the last part is the only one worth holding. */
-  #part: { name: string; entries: Entries } | undefined;
+  /** A hub's files are listed in the order of their slots, so the last slot is the only one worth holding. */
+  #slot: { name: string; entries: Entries } | undefined;
   #roomForEntries: number;
   #files = 0;
   #queued = 0;
@@ -85,15 +85,15 @@ export class SweepPass {
     return { files: this.#files, queued: this.#queued };
   }
 
-  /** The entries of a file's group or part. Undefined when its own entry is better read alone. */
+  /** The entries of a file's group or slot. Undefined when its own entry is better read alone. */
   async #entriesAround(path: string): Promise<Entries | undefined> {
     // Format version 1 put all of an export in a dated folder in one group, which is too much to read for a few files.
     if (!this.#listsEverything && hasSeveralDates(path)) return undefined;
     const filing = await this.#context.files.filingOf(path);
-    if (filing.part !== undefined) {
-      const name = `${filing.group} ${filing.part}`;
-      if (this.#part?.name !== name) this.#part = { name, entries: await this.#read(filing) };
-      return this.#part.entries;
+    if (filing.slot !== undefined) {
+      const name = `${filing.group} ${filing.slot}`;
+      if (this.#slot?.name !== name) this.#slot = { name, entries: await this.#read(filing) };
+      return this.#slot.entries;
     }
     if (!this.#groups.has(filing.group) && this.#roomForEntries > 0) {
       const entries = await this.#read(filing);
@@ -103,9 +103,9 @@ export class SweepPass {
     return this.#groups.get(filing.group);
   }
 
-  async #read({ group, part }: Filing): Promise<Entries> {
+  async #read({ group, slot }: Filing): Promise<Entries> {
     const entries: Entries = new Map();
-    for await (const entry of this.#context.files.list(group, { part })) entries.set(entry.value.path, entry);
+    for await (const entry of this.#context.files.list(group, { slot })) entries.set(entry.value.path, entry);
     return entries;
   }
 }

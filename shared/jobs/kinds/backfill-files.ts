@@ -80,7 +80,8 @@ async function nextWithRejects(
   for await (const { value } of storedRejects(ledger, { after: after && `${after}z` })) {
     const { path } = value;
     if (!request.prefixes.some((prefix) => path.startsWith(prefix)) || !isInRange(path, request)) continue;
-    if (paths.add(path).size === limit) return { paths: [...paths], next: { index: 0, after: fileKeyOf(path) } };
+    paths.add(path);
+    if (paths.size === limit) return { paths: [...paths], next: { index: 0, after: fileKeyOf(path) } };
   }
   return { paths: [...paths], next: undefined };
 }

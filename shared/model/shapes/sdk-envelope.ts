@@ -6,7 +6,7 @@ import { applyMapping, compileMapping, type Handler, type Mapping, takeAll, unde
 import { type SdkType, sdkMetricFields, sdkTags, sdkTypes } from './sdk-fields.js';
 import type { Shape } from './shape.js';
 
-/** What an SDK sends to Application Insights, and writes to its offline storage and to a debugger. */
+/** What an SDK sends to Application Insights, and writes to a debugger. */
 export const sdkShape: Shape = {
   matches: ({ data }) => isJsonObject(data) && typeof data.baseType === 'string' && isJsonObject(data.baseData),
   timeOf: (record) => record.time ?? undefined,

@@ -1,8 +1,7 @@
 import { expect, it } from 'vitest';
 import { ingestFile } from '../../../shared/ingest/files/ingest-file.js';
-import { capturePartitionOf } from '../../../shared/ingest/hub/capture-path.js';
 import { storeBatch } from '../../../shared/ingest/hub/inbox.js';
-import { idWithinPartition, withPartition } from '../../../shared/ingest/hub/message-id.js';
+import { capturePartitionOf, idWithinPartition, withPartition } from '../../../shared/ingest/hub/message-id.js';
 import { openJobApp } from '../../jobs/support.js';
 import { lakeRows, tempFolder, writeExport } from '../../support/embedded.js';
 import { captureFile } from '../formats/support.js';

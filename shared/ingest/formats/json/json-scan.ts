@@ -1,4 +1,4 @@
-import { isJsonObject, tryParseJson } from '../../../base/json.js';
+import { isJsonObject, type Json, parseWellFormedJson, tryParseJson } from '../../../base/json.js';
 import { shapes, sourceTimeOf } from '../../../model/flatten.js';
 import { limits } from '../../../model/limits.js';
 import {
@@ -114,4 +114,18 @@ function isRecordLine(bytes: Buffer, start: number): boolean {
   const end = scanObject(bytes, start, true);
   const value = typeof end === 'number' ? tryParseJson(bytes.toString('utf8', start, end)) : undefined;
   return isJsonObject(value) && sourceTimeOf(value) !== undefined;
+}
+
+const stringOrNonNumber = /"[^"\\]*(?:\\.[^"\\]*)*"|NaN|-?Infinity/g;
+
+/** Also takes the bare `NaN` and `Infinity` that Python writes. `NaN` is a data frame's empty cell, and so is null. */
+export function parseScriptJson(text: string): Json | undefined {
+  const value = parseWellFormedJson(text);
+  if (value !== undefined || !/NaN|Infinity/.test(text)) return value;
+  return parseWellFormedJson(
+    text.replace(stringOrNonNumber, (token) => {
+      if (token.startsWith('"')) return token;
+      return token === 'NaN' ? 'null' : `"${token}"`;
+    }),
+  );
 }

@@ -8,12 +8,12 @@ import {
   endOfEnvelopeKeys,
   endOfEnvelopeOpening,
   isBetweenRecords,
+  parseScriptJson,
   RESUME_PATTERN_REACH,
   resumePattern,
   scanObject,
 } from './json-scan.js';
 import { hasUsualTime, isRecord } from './row-tests.js';
-import { parseScriptJson } from './script-json.js';
 
 const BYTE_ORDER_MARK = Buffer.from('\uFEFF');
 

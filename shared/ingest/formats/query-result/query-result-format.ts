@@ -3,9 +3,9 @@ import { limits } from '../../../model/limits.js';
 import { type Decode, decoderFor, textDecoder } from '../bytes/text-encoding.js';
 import { entryOfRow } from '../download-columns.js';
 import { type Content, type Entry, type Format, REJECT_TEXT_BYTES, rejectReasons } from '../format.js';
+import { parseScriptJson } from '../json/json-scan.js';
 import { entriesOfRecord } from '../json/json-splitter.js';
 import { isAnnouncedAsColumns, withoutPowerShellCount } from '../json/row-tests.js';
-import { parseScriptJson } from '../json/script-json.js';
 import { hasTimeInCells, isEmptyResult, ResultSurvey, type ResultTable } from './result-survey.js';
 import { type Found, RowFinder } from './row-finder.js';
 

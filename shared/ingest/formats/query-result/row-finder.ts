@@ -4,6 +4,7 @@ import { timeKeys } from '../../../model/shapes/record-time.js';
 import { CLOSE_BRACE, CLOSE_BRACKET, COLON, COMMA, OPEN_BRACE, OPEN_BRACKET, QUOTE } from '../bytes/punctuation.js';
 import type { Decode } from '../bytes/text-encoding.js';
 import { REJECT_TEXT_BYTES, type Span } from '../format.js';
+import { parseScriptJson } from '../json/json-scan.js';
 import {
   columnNamesIn,
   describesTelemetry,
@@ -14,7 +15,6 @@ import {
   MAX_WRAPPER_DEPTH,
   withoutPowerShellCount,
 } from '../json/row-tests.js';
-import { parseScriptJson } from '../json/script-json.js';
 import { JsonWindow } from './json-window.js';
 
 /** Where a value stands. Objects and arrays are known by the offsets at which they start. */
