@@ -1,4 +1,5 @@
 import type { Command } from 'commander';
+import { BacksightError } from '../../shared/base/errors.js';
 import type { Row } from '../../shared/model/result.js';
 import { findTable } from '../../shared/model/tables.js';
 import { MAX_PAGE_ROWS } from '../../shared/read/items/rows.js';
@@ -7,14 +8,21 @@ import { declaresParameter, kqlArguments } from '../kql-text.js';
 import { printRows } from '../output/results.js';
 import { writeOut } from '../output/stdout.js';
 import { toParameters } from '../parameters.js';
-import { addReadOptions, formatOf, type ReadOptions, type ReadRequest, readResult } from '../read-result.js';
+import {
+  addReadOptions,
+  formatOf,
+  formatsWithScript,
+  type ReadOptions,
+  type ReadRequest,
+  readResult,
+} from '../read-result.js';
 
 /** What the SQL route takes for itself. Any other name is a parameter of the statement. */
 const sqlRouteParameters = new Set(['from', 'to', 'last', 'format', 'formulas']);
 
 export function addReadCommands(program: Command): void {
-  const add = (usage: string, description: string, example: string): Command =>
-    addReadOptions(program.command(usage).description(description)).addHelpText(
+  const add = (usage: string, description: string, example: string, formats?: string[]): Command =>
+    addReadOptions(program.command(usage).description(description), formats).addHelpText(
       'after',
       `\nExample:\n  backsight ${example}`,
     );
@@ -32,10 +40,11 @@ export function addReadCommands(program: Command): void {
     'summary <table> [name=value...]',
     'count and measure items',
     'summary requests by=name metrics=p95:duration',
+    formatsWithScript,
   ).action((table: string, args: string[], options: ReadOptions) =>
     readResult({ path: `/summary/${encodeURIComponent(table)}`, parameters: toParameters(args) }, options),
   );
-  add('run [saved-query] [name=value...]', 'run a saved query, or list them', 'run').action(
+  add('run [saved-query] [name=value...]', 'run a saved query, or list them', 'run', formatsWithScript).action(
     (name: string | undefined, args: string[], options: ReadOptions) => {
       if (name === undefined) return listSavedQueries(options);
       return readResult({ path: `/queries/${encodeURIComponent(name)}`, parameters: toParameters(args) }, options);
@@ -49,7 +58,12 @@ export function addReadCommands(program: Command): void {
     const isOwn = (name: string) => sqlRouteParameters.has(name) && !new RegExp(`\\$${name}\\b`).test(text);
     return readResult(statementRequest('/sql', text, args, isOwn), options);
   });
-  add('kql [query] [name=value...]', 'run one KQL query', `kql 'requests | summarize count() by resultCode' last=24h`)
+  add(
+    'kql [query] [name=value...]',
+    'run one KQL query',
+    `kql 'requests | summarize count() by resultCode' last=24h`,
+    formatsWithScript,
+  )
     .option('--file <q.kql>', 'read the query from a file')
     .action(async (first: string | undefined, others: string[], options: ReadOptions & { file?: string }) => {
       const { text, args } = await kqlArguments(first, others, options.file);
@@ -76,6 +90,7 @@ function statementRequest(path: string, q: string, args: string[], isOwn: (name:
 
 function listSavedQueries(options: ReadOptions): Promise<void> {
   const { format } = options;
+  if (format === 'pyspark') throw new BacksightError('invalid_option', '--format pyspark needs a saved query.');
   return withClient(options, async (client) => {
     const answer = await client.json<{ queries: Row[] }>('/queries');
     if (format === 'json') return writeOut([`${JSON.stringify(answer)}\n`]);

@@ -24,12 +24,6 @@ export const resultParameters = {
     .describe('In CSV, escape puts an apostrophe before text that a spreadsheet would run as a formula.'),
 };
 
-/** For the routes that can also give the M code of their request. */
-export const formatOrPowerQuery = z
-  .enum([...resultFormats, 'powerquery'])
-  .default('json')
-  .describe('powerquery gives the M code that loads this result.');
-
 export const columnSchema = z.object({
   name: z.string(),
   type: z.enum(['string', 'integer', 'number', 'boolean', 'datetime', 'object', 'array']),

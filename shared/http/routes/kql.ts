@@ -9,17 +9,26 @@ import type { CompiledKql } from '../../read/kql/compile-kql.js';
 import { kqlPowerQuery } from '../../read/output/kql-m-code.js';
 import { withFunctions } from '../../read/saved/kql-functions.js';
 import { loadKql } from '../../read/saved/kql-library.js';
+import { kqlScript } from '../../read/spark/scripts.js';
 import { kqlResponse, kqlResultSchema } from '../kql-results.js';
 import { integerParameter } from '../parameters.js';
 import { publicBaseUrl } from '../public-url.js';
-import { formatOrPowerQuery, resultParameters, resultResponse } from '../results.js';
+import { resultParameters, resultResponse } from '../results.js';
 import type { Checked, RouteGroup } from '../route.js';
+import { formatOrCode, refuseStrayLocation, scriptLocation, scriptResponse } from '../spark-script.js';
 import { statementRoutes, type Values } from '../statement-routes.js';
 import { kqlEditorRoutes } from './kql-editor.js';
 
 const explain = z.enum(['true', 'false']).optional().describe('true gives the SQL in place of its result.');
 const query = integerParameter(1, 1000).optional().describe('Which query to answer, from 1, if the text has several.');
-const options = z.object({ ...timeParameters, ...resultParameters, format: formatOrPowerQuery, explain, query });
+const options = z.object({
+  ...timeParameters,
+  ...resultParameters,
+  format: formatOrCode,
+  location: scriptLocation,
+  explain,
+  query,
+});
 
 const queryRoutes = statementRoutes(
   {
@@ -47,14 +56,17 @@ async function answer(call: Checked<z.output<typeof options>>, text: string, val
   const { context, app, parameters, signal } = call;
   const twice = values.find(([name], index) => values.findIndex(([other]) => other === name) < index);
   if (twice) throw invalidParameter(`param.${twice[0]}`, 'is given more than once');
+  refuseStrayLocation(parameters);
   const limits = { signal };
   const range = resolveRange(parameters, app.clock());
   const asked = { text, query: parameters.query, params: Object.fromEntries(values), range };
   const request = await withFunctions(app, asked, limits);
   const { explainKql, runKql } = await loadKql();
   const { format, formulas } = parameters;
+  if (parameters.explain === 'true' && (format === 'powerquery' || format === 'pyspark'))
+    throw invalidParameter('explain', `cannot be combined with format=${format}`);
+  if (format === 'pyspark') return scriptResponse(await kqlScript(app, request, parameters.location, limits));
   if (format === 'powerquery') {
-    if (parameters.explain === 'true') throw invalidParameter('explain', 'cannot be combined with format=powerquery');
     // A wrong query should fail here, and not in Power BI.
     await explainKql(app, request, limits);
     const source = { baseUrl: publicBaseUrl(context, app.settings), path: 'kql', incremental: false };

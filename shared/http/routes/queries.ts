@@ -1,6 +1,7 @@
 import type { Context } from 'hono';
 import { z } from 'zod';
 import type { App } from '../../app/app.js';
+import { invalidParameter } from '../../base/suggest.js';
 import { resolveRange, timeParameters } from '../../base/time-range.js';
 import { type TimeRange, timestampFromMillis } from '../../base/timestamp.js';
 import { kqlPowerQuery } from '../../read/output/kql-m-code.js';
@@ -10,15 +11,22 @@ import { loadKql, type SavedKql } from '../../read/saved/kql-library.js';
 import { listQueries, requireQuery, type SavedQuery } from '../../read/saved/library.js';
 import { parameterDescription } from '../../read/saved/query-file.js';
 import { parameterSchemas, type SavedSql, sqlRequestOf } from '../../read/saved/saved-query.js';
+import { kqlScript } from '../../read/spark/scripts.js';
 import { runSql } from '../../read/sql/run-sql.js';
 import { kqlResponse } from '../kql-results.js';
 import { readParameters } from '../parameters.js';
 import { publicBaseUrl } from '../public-url.js';
-import { formatOrPowerQuery, resultParameters, resultResponse, resultSchema } from '../results.js';
+import { resultParameters, resultResponse, resultSchema } from '../results.js';
 import type { RouteGroup } from '../route.js';
 import { route } from '../route.js';
+import { formatOrCode, refuseStrayLocation, scriptLocation, scriptResponse } from '../spark-script.js';
 
-const commonParameters = z.object({ ...timeParameters, ...resultParameters, format: formatOrPowerQuery });
+const commonParameters = z.object({
+  ...timeParameters,
+  ...resultParameters,
+  format: formatOrCode,
+  location: scriptLocation,
+});
 
 type Values = z.output<typeof commonParameters>;
 
@@ -70,7 +78,9 @@ function schemaOf(query: SavedQuery): typeof commonParameters {
   const known = schemas.get(query.name);
   if (known?.parameters === parameters) return known.schema;
   const own = query.language === 'sql' ? parameterSchemas(query) : textSchemas(query);
-  const schema = z.object({ ...own, ...commonParameters.shape });
+  // A query's own `location` keeps its meaning.
+  const { location, ...reserved } = commonParameters.shape;
+  const schema = z.object({ location, ...own, ...reserved });
   schemas.set(query.name, { parameters, schema });
   return schema;
 }
@@ -86,6 +96,9 @@ async function answerQuery(context: Context, open: () => Promise<App>): Promise<
   const app = await open();
   const query = await requireQuery(app, context.req.param('name') ?? '');
   const values = readParameters(context, schemaOf(query));
+  if (!query.parameters.some(({ name }) => name === 'location')) refuseStrayLocation(values);
+  else if (values.format === 'pyspark')
+    throw invalidParameter('location', "is both this query's and that of format=pyspark. Send the query to /kql");
   return query.language === 'sql' ? answerSql(context, app, query, values) : answerKql(context, app, query, values);
 }
 
@@ -93,6 +106,7 @@ async function answerSql(context: Context, app: App, query: SavedSql, values: Va
   const range = resolveRange(values, app.clock());
   const options = { signal: context.req.raw.signal };
   const { format, formulas } = values;
+  if (format === 'pyspark') throw invalidParameter('format', 'can be pyspark only for KQL, and this query is SQL');
   if (format !== 'powerquery') {
     return resultResponse(await runSql(app, sqlRequestOf(query, values, range), options), { format, formulas });
   }
@@ -110,6 +124,7 @@ async function answerKql(context: Context, app: App, query: SavedKql, values: Va
   const request = { text: query.kql, functions: query.calls, params: Object.fromEntries(given), range };
   const options = { signal: context.req.raw.signal };
   const { format, formulas } = values;
+  if (format === 'pyspark') return scriptResponse(await kqlScript(app, request, values.location, options));
   const { explainKql, runKql } = await loadKql();
   if (format !== 'powerquery') return kqlResponse(await runKql(app, request, options), { format, formulas });
   // A wrong value should fail here, and not in Power BI.

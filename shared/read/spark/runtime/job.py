@@ -100,7 +100,12 @@ class Job:
         for stage in self.plan.stages:
             self.add(stage, is_last=stage is self.plan.stages[-1])
         last = self.plan.stages[-1].name
-        return self.frames[last].toDF(*[name for name, _ in self.columns[last]])
+        # Backsight's jobs read the metadata, to give the answer the types that it has without Spark.
+        named = [
+            functions.col(f"c{index}").alias(name, metadata={"duckdb": kind})
+            for index, (name, kind) in enumerate(self.columns[last])
+        ]
+        return self.frames[last].select(named)
 
     def add(self, stage: Stage, is_last: bool) -> None:
         relations = {read.table: [(name, kind) for name, _, kind in read.columns] for read in stage.reads}
