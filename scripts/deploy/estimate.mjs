@@ -4,6 +4,7 @@ import { pathToFileURL } from 'node:url';
 import { asError, root } from '../run.mjs';
 import { az } from './az.mjs';
 import { parameterIn, splitList } from './options.mjs';
+import { planDeployment } from './parameters.mjs';
 import { lastDeployment } from './target.mjs';
 
 /** @import { Target } from './types.js' */
@@ -36,7 +37,8 @@ async function describeCost(target) {
   if (!existsSync(MODEL)) throw new Error('The cost model is not built. Run npm install.');
   /** @type {typeof import('../../shared/model/cost/estimate.js')} */
   const { describeEstimate, estimateExport } = await import(pathToFileURL(MODEL).href);
-  const containers = target.containers ?? parameterIn(target.parameters, 'containers') ?? DEFAULT_CONTAINERS;
+  const { overrides } = planDeployment(target);
+  const containers = overrides.containers ?? parameterIn(target.parameters, 'containers') ?? DEFAULT_CONTAINERS;
   const listings = listExport(target, splitList(containers));
   const files = listings.flatMap(({ files }) => files).filter(({ size }) => size > 0);
   if (files.length === 0) throw new Error(`The account has no exported data yet in ${containers}.`);

@@ -11,12 +11,15 @@ export const USAGE = `Usage: npm run deploy -- --export-account <name or resourc
   --resource-group G   Where to deploy; default backsight           (or BACKSIGHT_RESOURCE_GROUP)
   --profile P          complete, thrifty or lake-only               (or BACKSIGHT_PROFILE)
   --containers a,b*    The containers to read                       (or BACKSIGHT_CONTAINERS)
-  --alert-email E      Where to mail alerts                         (or BACKSIGHT_ALERT_EMAIL)
+  --alert-email E      Where to mail alerts, or none                (or BACKSIGHT_ALERT_EMAIL)
   --location R         The app's region; default that of the export account
+  --app-setting N=V    An app setting; repeat it for more, and give N= to remove one
   --parameters FILE    Further parameters; default infra/main.bicepparam, if it exists
   --steps a,b          Only these of: package, estimate, what-if, infrastructure, code, subscribe, smoke-test
   --zip FILE           The package to build and deploy; default backsight.zip
-  --retry-seconds N    The pause between two attempts; default 30`;
+  --retry-seconds N    The pause between two attempts; default 30
+
+The profile, containers, address, location and app settings stay as last deployed, unless named here or in the file.`;
 
 const FLAGS = /** @type {const} */ ({
   'export-account': { type: 'string' },
@@ -25,6 +28,7 @@ const FLAGS = /** @type {const} */ ({
   containers: { type: 'string' },
   'alert-email': { type: 'string' },
   location: { type: 'string' },
+  'app-setting': { type: 'string', multiple: true },
   parameters: { type: 'string' },
   steps: { type: 'string' },
   zip: { type: 'string' },
@@ -45,12 +49,15 @@ export function readOptions(allSteps) {
   const flags = readFlags();
   if (flags.help) return 'help';
   const ownParameters = join(root, 'infra', 'main.bicepparam');
+  const alertEmail = given(flags['alert-email'], 'BACKSIGHT_ALERT_EMAIL');
   const options = {
     exportAccount: given(flags['export-account'], 'BACKSIGHT_EXPORT_ACCOUNT') ?? '',
     resourceGroup: given(flags['resource-group'], 'BACKSIGHT_RESOURCE_GROUP') ?? 'backsight',
     profile: given(flags.profile, 'BACKSIGHT_PROFILE'),
     containers: given(flags.containers, 'BACKSIGHT_CONTAINERS'),
-    alertEmail: given(flags['alert-email'], 'BACKSIGHT_ALERT_EMAIL'),
+    alertEmail: alertEmail === 'none' ? '' : alertEmail,
+    location: flags.location?.trim() || undefined,
+    appSettings: Object.fromEntries((flags['app-setting'] ?? []).map(splitSetting)),
     parameters: flags.parameters ? resolve(flags.parameters) : [ownParameters].find(existsSync),
     zip: resolve(flags.zip ?? join(root, 'backsight.zip')),
     retrySeconds: Number(flags['retry-seconds'] ?? 30),
@@ -58,9 +65,8 @@ export function readOptions(allSteps) {
   const wanted = flags.steps === undefined ? allSteps : splitList(flags.steps);
   const fault = findFault(options, wanted, allSteps);
   if (fault) throw new Error(`${fault}\n\n${USAGE}`);
-  const location = flags.location?.trim() || parameterIn(options.parameters, 'location');
   const steps = allSteps.filter((step) => wanted.includes(step));
-  return { ...options, location, steps, namesSteps: flags.steps !== undefined };
+  return { ...options, steps, namesSteps: flags.steps !== undefined };
 }
 
 /**
@@ -77,14 +83,30 @@ export function splitList(text) {
   return text.split(',').flatMap((part) => part.trim() || []);
 }
 
+/** @param {string} text */
+function splitSetting(text) {
+  const [, name, value] = /^([\w.:-]+)=(.*)$/s.exec(text) ?? [];
+  if (name === undefined) throw new Error(`--app-setting takes NAME=VALUE.\n\n${USAGE}`);
+  return [name, value];
+}
+
 /**
- * A parameter that the file gives as plain text. The script checks some of them before Bicep reads the file.
+ * @param {string | undefined} parameters
+ * @param {string} name
+ */
+export function setsParameter(parameters, name) {
+  return parameters !== undefined && new RegExp(`^param\\s+${name}\\s*=`, 'm').test(readFileSync(parameters, 'utf8'));
+}
+
+/**
+ * A parameter that the file gives as plain text or a number. The script checks some of them before Bicep reads the file.
  * @param {string | undefined} parameters
  * @param {string} name
  */
 export function parameterIn(parameters, name) {
-  const line = new RegExp(`^param\\s+${name}\\s*=\\s*'([^'$]+)'`, 'm');
-  return parameters && line.exec(readFileSync(parameters, 'utf8'))?.[1];
+  const line = new RegExp(`^param\\s+${name}\\s*=\\s*(?:'([^'$]+)'|(\\d+))`, 'm');
+  const [, text, number] = (parameters && line.exec(readFileSync(parameters, 'utf8'))) || [];
+  return text ?? number;
 }
 
 function readFlags() {
@@ -96,11 +118,12 @@ function readFlags() {
 }
 
 /**
- * @param {Omit<Options, 'location' | 'steps' | 'namesSteps'>} options
+ * @param {Omit<Options, 'steps' | 'namesSteps'>} options
  * @param {readonly string[]} wanted
  * @param {readonly string[]} allSteps
  */
-function findFault({ exportAccount, profile, containers, parameters, zip, retrySeconds }, wanted, allSteps) {
+function findFault(options, wanted, allSteps) {
+  const { exportAccount, profile, containers, appSettings, parameters, zip, retrySeconds } = options;
   if (!exportAccount) return 'Name the export account, with --export-account or BACKSIGHT_EXPORT_ACCOUNT.';
   if (!ACCOUNT.test(exportAccount))
     return 'The export account must be the name or the resource id of a storage account.';
@@ -111,6 +134,9 @@ function findFault({ exportAccount, profile, containers, parameters, zip, retryS
   if (wrongStep || wanted.length === 0) return `There is no step "${wrongStep ?? ''}".`;
   if (parameters && !(parameters.endsWith('.bicepparam') && existsSync(parameters))) {
     return `${parameters} is not a .bicepparam file that exists.`;
+  }
+  if (Object.keys(appSettings).length > 0 && setsParameter(parameters, 'appSettings')) {
+    return `--app-setting would replace all the appSettings of ${parameters}. Put it there instead.`;
   }
   if (wanted.includes('code') && !wanted.includes('package') && !existsSync(zip)) {
     return `${zip} does not exist. Add the step package.`;

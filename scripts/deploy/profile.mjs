@@ -1,33 +1,15 @@
-import { readFileSync } from 'node:fs';
-import { parameterIn } from './options.mjs';
 import { cosmosAccounts } from './region.mjs';
-import { lastDeployment } from './target.mjs';
 
-/** @import { Target } from './types.js' */
-
-/**
- * The profile to pass to the template, or undefined to leave it to the parameter file and the default. A deployment
- * that names none keeps the last one, since falling back to `complete` would start a bill for Cosmos DB.
- * @param {Target} target
- */
-export function checkedProfile(target) {
-  const { parameters } = target;
-  const isInFile = parameters !== undefined && /^param\s+profile\s*=/m.test(readFileSync(parameters, 'utf8'));
-  const passed = target.profile ?? (isInFile ? undefined : lastDeployment(target)?.parameters?.profile?.value);
-  const profile = passed ?? (isInFile ? parameterIn(parameters, 'profile') : 'complete');
-  if (profile) {
-    console.log(`The profile is ${profile}.`);
-    checkCosmos(target, profile);
-  }
-  return passed;
-}
+/** @import { CosmosAccount, Plan, Target } from './types.js' */
 
 /**
  * Azure would refuse these halfway through a deployment.
  * @param {Target} target
- * @param {string} profile
+ * @param {Plan} plan
  */
-function checkCosmos({ group, resourceGroup }, profile) {
+export function checkProfile({ group, resourceGroup }, { profile, cosmosMaxThroughput }) {
+  if (!profile) return;
+  console.log(`The profile is ${profile}.`);
   const own = cosmosAccounts(group).find(
     ({ name, provisioningState }) => name.startsWith('backsight-') && provisioningState !== 'Failed',
   );
@@ -41,5 +23,34 @@ function checkCosmos({ group, resourceGroup }, profile) {
   } else if (!own && profile === 'thrifty') {
     const holder = cosmosAccounts([]).find(({ enableFreeTier }) => enableFreeTier);
     if (holder) throw new Error(`The account ${holder.name} has the subscription's one free tier. Choose lake-only.`);
+  }
+  if (cosmosMaxThroughput !== undefined) checkThroughput(profile, Number(cosmosMaxThroughput), own);
+}
+
+/**
+ * The template cannot change an account's mode.
+ * @param {string} profile
+ * @param {number} units
+ * @param {CosmosAccount | undefined} account
+ */
+function checkThroughput(profile, units, account) {
+  if (profile === 'thrifty' && units > 0) {
+    throw new Error('The profile thrifty has the 1,000 RU/s of the free tier. Leave cosmosMaxThroughput at 0.');
+  }
+  if (profile !== 'complete' || !account?.capabilities) return;
+  const { name, capacityMode, capabilities } = account;
+  const isServerless = capacityMode
+    ? capacityMode === 'Serverless'
+    : capabilities.some((capability) => capability.name === 'EnableServerless');
+  if (isServerless && units > 0) {
+    throw new Error(
+      `The Cosmos DB account ${name} is serverless, and takes no cosmosMaxThroughput. ` +
+        '"When Cosmos DB throttles" in docs/operate/operations.md says how to change its mode.',
+    );
+  }
+  if (!isServerless && units === 0) {
+    throw new Error(
+      `The Cosmos DB account ${name} has provisioned throughput. Set cosmosMaxThroughput to its maximum.`,
+    );
   }
 }

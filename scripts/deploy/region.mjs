@@ -1,6 +1,7 @@
+import { asError } from '../run.mjs';
 import { az } from './az.mjs';
 
-/** @import { Target } from './types.js' */
+/** @import { Plan, Target } from './types.js' */
 
 /**
  * Azure writes a region as "West Europe" in some answers, and as "westeurope" in others.
@@ -13,19 +14,41 @@ export function regionName(text) {
 /**
  * A deployment would otherwise fail halfway, with most of its resources made.
  * @param {Target} target
+ * @param {Plan} plan
  */
-export function checkRegion({ region, account }) {
+export function checkRegion({ account }, { region, nodeVersion }) {
   const offered = az('functionapp list-flexconsumption-locations').map(({ name }) => regionName(name));
   if (!offered.includes(region)) {
     const choices = offered.sort().join(', ');
     throw new Error(`Flex Consumption is not offered in ${region}. Give --location a region nearby, of: ${choices}`);
   }
+  if (nodeVersion) checkNodeVersion(region, nodeVersion);
   if (region !== regionName(account.location)) {
     console.log(
       `Warning: the app runs in ${region}, and the export is in ${account.location}. ` +
         'Azure bills every byte that the app reads from it as transfer between regions.',
     );
   }
+}
+
+/**
+ * A region accepts the template whatever version it names, and the app then never starts.
+ * @param {string} region
+ * @param {string} wanted
+ */
+function checkNodeVersion(region, wanted) {
+  let offered;
+  try {
+    const runtimes = az('functionapp list-flexconsumption-runtimes', ['--location', region, '--runtime', 'node']);
+    offered = runtimes.map(({ version }) => version);
+  } catch (error) {
+    return console.log(`Warning: az could not tell whether ${region} offers Node ${wanted}. ${asError(error).message}`);
+  }
+  if (offered.includes(wanted)) return;
+  throw new Error(
+    `Node ${wanted} is not offered in ${region}, which has: ${offered.join(', ') || 'none'}. ` +
+      'Set nodeVersion in the parameter file, or give --location another region.',
+  );
 }
 
 /**

@@ -1,7 +1,8 @@
 import { join } from 'node:path';
 import { asError, root, run } from '../run.mjs';
 import { az, azDo, azText, retry } from './az.mjs';
-import { checkedProfile } from './profile.mjs';
+import { inlineParameters, planDeployment } from './parameters.mjs';
+import { checkProfile } from './profile.mjs';
 import { adviceOnFailedCosmos, checkRegion } from './region.mjs';
 import { DEPLOYMENT, deployedApp, groupExists, keysOf, whyNoEvents } from './target.mjs';
 
@@ -19,8 +20,7 @@ export function buildPackage({ zip }) {
 
 /** @param {Target} target */
 export function whatIf(target) {
-  checkRegion(target);
-  const stage = firstStage(target, checkedProfile(target));
+  const { stage } = firstStage(target);
   if (!groupExists(target)) {
     console.log(`The resource group ${target.resourceGroup} does not exist yet, so everything would be created.`);
     return;
@@ -30,9 +30,8 @@ export function whatIf(target) {
 
 /** @param {Target} target */
 export async function deployInfrastructure(target) {
-  checkRegion(target);
-  const stage = firstStage(target, checkedProfile(target));
-  if (!groupExists(target)) azDo('group create', ['--name', target.resourceGroup, '--location', target.region]);
+  const { stage, region } = firstStage(target);
+  if (!groupExists(target)) azDo('group create', ['--name', target.resourceGroup, '--location', region]);
   console.log('Deploying infra/main.bicep. This takes some minutes.');
   await retry({ attempts: 3, seconds: target.retrySeconds, only: PASSING }, () =>
     azDo('deployment group create', stage),
@@ -97,23 +96,15 @@ function findSystemTopic(account) {
 }
 
 /**
+ * Checks what is to be deployed, and gives the arguments for az that deploy it.
  * @param {Target} target
- * @param {string | undefined} profile
  */
-function firstStage({ group, parameters, account, containers, alertEmail, location, region }, profile) {
+function firstStage(target) {
+  const { group, parameters, account } = target;
+  const plan = planDeployment(target);
+  checkRegion(target, plan);
+  checkProfile(target, plan);
   const template = parameters ? ['--parameters', parameters] : ['--template-file', join(root, 'infra', 'main.bicep')];
-  const overrides = inlineParameters({
-    exportAccountId: account.id,
-    profile,
-    containers,
-    alertEmail,
-    location: location && region,
-  });
-  return [...group, '--name', DEPLOYMENT, ...template, ...overrides];
-}
-
-/** @param {Record<string, string | undefined>} values */
-function inlineParameters(values) {
-  const given = Object.entries(values).filter(([, value]) => value !== undefined);
-  return ['--parameters', ...given.map(([name, value]) => `${name}=${value}`)];
+  const overrides = inlineParameters({ exportAccountId: account.id, ...plan.overrides });
+  return { stage: [...group, '--name', DEPLOYMENT, ...template, ...overrides], region: plan.region };
 }

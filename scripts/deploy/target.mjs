@@ -1,7 +1,6 @@
 import { asError } from '../run.mjs';
 import { az, checkAzVersion } from './az.mjs';
 import { splitList } from './options.mjs';
-import { regionName } from './region.mjs';
 
 /** @import { DeployedApp, Options, Target } from './types.js' */
 
@@ -25,7 +24,6 @@ export function findTarget(options) {
   return {
     ...options,
     account,
-    region: regionName(options.location ?? account.location),
     group: ['--resource-group', options.resourceGroup],
     groupId: `/subscriptions/${subscription.id}/resourceGroups/${options.resourceGroup}`,
     startedAt: Date.now(),

@@ -5,7 +5,10 @@ export interface Options {
   readonly resourceGroup: string;
   readonly profile: string | undefined;
   readonly containers: string | undefined;
+  /** Empty turns the mail off. */
   readonly alertEmail: string | undefined;
+  /** Those to change. An empty value removes its setting. */
+  readonly appSettings: Record<string, string>;
   /** The path of a .bicepparam file. */
   readonly parameters: string | undefined;
   readonly zip: string;
@@ -25,11 +28,38 @@ export interface StorageAccount {
 
 export interface Target extends Options {
   readonly account: StorageAccount;
-  readonly region: string;
   /** The arguments that name the resource group to az. */
   readonly group: readonly string[];
   readonly groupId: string;
   readonly startedAt: number;
+}
+
+/** The template's parameters that a deployment takes over from the last one. */
+export interface Remembered {
+  profile: string;
+  containers: string;
+  alertEmail: string;
+  location: string;
+  appSettings: Record<string, string>;
+}
+
+export interface Plan {
+  /** What az is given beside the parameter file. */
+  readonly overrides: Partial<Remembered>;
+  readonly region: string;
+  /** What the template will use. Each is undefined where the parameter file computes it. */
+  readonly profile: string | undefined;
+  readonly nodeVersion: string | undefined;
+  readonly cosmosMaxThroughput: string | undefined;
+}
+
+export interface CosmosAccount {
+  readonly name: string;
+  readonly provisioningState: string;
+  readonly enableFreeTier?: boolean;
+  /** Later versions of Azure's API give the mode, and earlier ones only the capability `EnableServerless`. */
+  readonly capacityMode?: string | null;
+  readonly capabilities?: readonly { name: string }[];
 }
 
 export type Step = (target: Target) => void | Promise<void>;
@@ -48,14 +78,15 @@ export interface AzAnswers {
   'storage account show': StorageAccount;
   'group exists': boolean;
   'functionapp list-flexconsumption-locations': { name: string }[];
-  'cosmosdb list': { name: string; provisioningState: string; resourceGroup?: string; enableFreeTier?: boolean }[];
+  'functionapp list-flexconsumption-runtimes': { version: string }[];
+  'cosmosdb list': CosmosAccount[];
   /** Both of these as their `--query` cuts them down. */
   'storage container list': string[];
   'storage blob list': [name: string, size: number, modified: string][];
   'eventgrid system-topic list': { id: string; source?: string }[];
   'deployment group show': {
     properties: {
-      parameters?: { profile?: { value: string } };
+      parameters?: { [Name in keyof Remembered]?: { value: Remembered[Name] } };
       outputs?: Record<'functionAppName' | 'url' | 'containers', { value: string }>;
     };
   };

@@ -24,6 +24,7 @@ export function happyAnswers({ url, key, containers = 'appinsights,am-app*' }) {
     version: [{ 'azure-cli': '2.87.0' }],
     'account show': [{ id: 'own-sub', name: 'Production' }],
     'functionapp list-flexconsumption-locations': [[{ name: 'Sweden Central' }, { name: 'northeurope' }]],
+    'functionapp list-flexconsumption-runtimes': [[{ version: '24' }, { version: '22' }]],
     'cosmosdb list': [[]],
     'storage account show': [ACCOUNT],
     'group exists': [true],

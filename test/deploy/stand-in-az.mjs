@@ -17,7 +17,9 @@ const callsFile = join(process.env.STAND_IN_AZ, 'calls.jsonl');
 const earlier = readFileSync(callsFile, 'utf8')
   .split('\n')
   .filter((line) => line && JSON.parse(line).name === name);
-appendFileSync(callsFile, `${JSON.stringify({ name, args })}\n`);
+// As az does, it takes `name=@path` for the content of that file.
+const expanded = args.map((arg) => arg.replace(/(?<==)@(.+)/, (_, path) => readFileSync(path, 'utf8')));
+appendFileSync(callsFile, `${JSON.stringify({ name, args: expanded })}\n`);
 
 const answers = JSON.parse(readFileSync(join(process.env.STAND_IN_AZ, 'answers.json'), 'utf8'))[name];
 const answer = answers ? (answers[earlier.length] ?? answers.at(-1)) : { fails: `'${name}' is not an az command.` };
