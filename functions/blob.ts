@@ -1,9 +1,9 @@
 import { app, type InvocationContext } from '@azure/functions';
-import { findPoisonQueueFault } from '../shared/adapters/azure/poison-queue.js';
+import { planBlobTriggers } from '../shared/adapters/azure/poison-queue.js';
 import { describeError } from '../shared/base/errors.js';
 import { azureSettings, invokeTrigger, log } from './runtime.js';
 
-for (const container of triggerContainers()) {
+for (const container of planBlobTriggers(azureSettings, process.env).containers) {
   app.storageBlob(`blob-${container}`, {
     path: `${container}/{name}`,
     source: 'EventGrid',
@@ -13,18 +13,6 @@ for (const container of triggerContainers()) {
     ...{ dataType: 'binary' },
     handler: (_content, context) => ingestBlob(context),
   });
-}
-
-/** The sweep finds every file too, so a trigger that could stop the host is better left out. */
-function triggerContainers(): string[] {
-  const containers = azureSettings.containers.filter((name) => !name.endsWith('*'));
-  const fault = findPoisonQueueFault(azureSettings, process.env);
-  if (!fault || containers.length === 0) return containers;
-  const message = fault.mayWork
-    ? 'The blob trigger is at risk'
-    : 'The blob trigger is off, so only the sweep finds files';
-  log.warn(message, { reason: fault.reason });
-  return fault.mayWork ? containers : [];
 }
 
 /** Never throws: the host would only download the blob again, and in the end poison the event. */

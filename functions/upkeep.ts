@@ -8,6 +8,8 @@ const timetable = timetableOf(azureSettings.common);
 
 const wakeUps = lazy(async () => {
   const [backsight, { dutiesOf }] = await Promise.all([open(), import('../shared/jobs/timer/duties.js')]);
+  const { createTriggerQueues } = await import('../shared/adapters/azure/open.js');
+  await createTriggerQueues(azureSettings, backsight.log);
   return new WakeUps(timetable, dutiesOf(backsight), backsight);
 });
 

@@ -23,6 +23,21 @@ test.for([
   await expect.poll(() => host.json('/api/status'), { timeout: 20_000 }).toMatchObject({ items: 3 });
   expect(host.functions.map(({ name }) => name)).not.toContain('blob-appinsights');
   const warnings = host.logs.filter(({ message }) => message.includes('The blob trigger is off'));
-  expect(warnings).toMatchObject([{ message: expect.stringContaining(cause) }]);
+  expect(warnings).toMatchObject([{ level: 'warning', message: expect.stringContaining(cause) }]);
+  expect((await host.json('/api/status')).warnings).toContainEqual({
+    code: 'blob_trigger_off',
+    message: expect.stringContaining(cause),
+  });
   expect(JSON.stringify(host.logs)).not.toContain('sig=');
+});
+
+test('the first run of the timer creates the queues that the host polls, which would log a 404 until then', async (context) => {
+  const azure = await emulators.create();
+  const host = await TestHost.start({ settings: azure.settings, timers: false });
+  context.onTestFinished(() => host.stop());
+
+  await host.fireTimer('upkeep');
+
+  for (const name of ['backsight-ingest', 'backsight-jobs'])
+    expect(await azure.storage.queues.getQueueClient(name).exists(), name).toBe(true);
 });

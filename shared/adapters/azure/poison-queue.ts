@@ -1,4 +1,5 @@
 import type { Environment } from '../../base/read-settings.js';
+import type { Warning } from '../../ingest/status/status.js';
 import type { AzureSettings } from './settings.js';
 
 const QUEUE_SETTING = 'BACKSIGHT_SOURCE__queueServiceUri';
@@ -10,6 +11,22 @@ export interface PoisonQueueFault {
   readonly reason: string;
   /** False where the trigger is sure to be disabled, or to stop the host. */
   readonly mayWork: boolean;
+}
+
+/** The containers that get a blob trigger. The sweep finds every file too, so one that could stop the host is left out. */
+export function planBlobTriggers(
+  settings: AzureSettings,
+  environment: Environment,
+): { containers: string[]; warnings: Warning[] } {
+  const containers = settings.containers.filter((name) => !name.endsWith('*'));
+  const fault = findPoisonQueueFault(settings, environment);
+  if (!fault || containers.length === 0) return { containers, warnings: [] };
+  if (fault.mayWork) {
+    const message = `The blob trigger is at risk. ${fault.reason}`;
+    return { containers, warnings: [{ code: 'blob_trigger_at_risk', message }] };
+  }
+  const message = `The blob trigger is off, so only the sweep finds files. ${fault.reason}`;
+  return { containers: [], warnings: [{ code: 'blob_trigger_off', message }] };
 }
 
 /**

@@ -10,7 +10,9 @@ import { allTotals } from './file-groups.js';
 import { type FileTotals, fileCountOf } from './file-totals.js';
 import { type Firings, timerDuties, triggerNames } from './triggers.js';
 
-type Context = Pick<IngestContext, 'mode' | 'ledger' | 'queue' | 'files' | 'triggers' | 'clock'>;
+type Context = Pick<IngestContext, 'mode' | 'ledger' | 'queue' | 'files' | 'triggers' | 'clock'> & {
+  readonly setupWarnings?: readonly Warning[];
+};
 
 /** The timer wakes at least every five minutes, and notes that at least every fifteen. */
 const TIMER_SILENCE = 30 * MINUTE;
@@ -34,6 +36,7 @@ export const statusSchema = z.object({
 });
 
 export type Status = z.infer<typeof statusSchema>;
+export type Warning = Status['warnings'][number];
 
 /** Reads the ledger and the queues' lengths only. */
 export async function readStatus(context: Context): Promise<Status> {
@@ -71,6 +74,7 @@ export async function readStatus(context: Context): Promise<Status> {
     triggers,
     fullSweep: { startedAt: timeOrNull(fullSweep?.startedAt), finishedAt: timeOrNull(fullSweep?.finishedAt) },
     warnings: [
+      ...(context.setupWarnings ?? []),
       ...(context.mode === 'azure' ? timerWarnings(firings, now) : []),
       ...triggerWarnings(triggers),
       ...fileWarnings(totals),
@@ -79,7 +83,7 @@ export async function readStatus(context: Context): Promise<Status> {
   };
 }
 
-function timerWarnings(firings: Firings, now: number): Status['warnings'] {
+function timerWarnings(firings: Firings, now: number): Warning[] {
   const runs = timerDuties.flatMap((name) => firings[name]?.firedAt ?? []);
   const lastRun = Math.max(...runs);
   if (runs.length === 0 || now - lastRun < TIMER_SILENCE) return [];
@@ -87,7 +91,7 @@ function timerWarnings(firings: Firings, now: number): Status['warnings'] {
   return [{ code: 'timer_stopped', message }];
 }
 
-function triggerWarnings(triggers: Status['triggers']): Status['warnings'] {
+function triggerWarnings(triggers: Status['triggers']): Warning[] {
   return Object.entries(triggers)
     .filter(([, firing]) => firing?.error)
     .map(([name, firing]) => ({
@@ -96,7 +100,7 @@ function triggerWarnings(triggers: Status['triggers']): Status['warnings'] {
     }));
 }
 
-function fileWarnings({ files }: FileTotals): Status['warnings'] {
+function fileWarnings({ files }: FileTotals): Warning[] {
   return (['failing', 'refused', 'archived'] as const)
     .filter((state) => files[state] > 0)
     .map((state) => ({
@@ -106,7 +110,7 @@ function fileWarnings({ files }: FileTotals): Status['warnings'] {
 }
 
 /** Each way of exporting gives an item another id, so copies that come by two of them cannot be matched. */
-function routeWarnings(routes: readonly string[]): Status['warnings'] {
+function routeWarnings(routes: readonly string[]): Warning[] {
   const byApp = groupBy(routes.toSorted(), (route) => route.slice(route.indexOf(' ') + 1));
   return [...byApp]
     .filter(([, ofApp]) => ofApp.length > 1)
