@@ -9,9 +9,6 @@ param profile = 'complete'
 param containers = 'appinsights,insights-logs-app*,am-app*'
 param alertEmail = ''
 param cosmosMaxThroughput = 0
-param cosmosDays = 0
 param lakeDays = 0
 param createHub = false
-param appSettings = {
-  BACKSIGHT_SWEEP_SECONDS: '60'
-}
+param appSettings = {}

@@ -33,7 +33,6 @@ const priceNotes: Record<keyof typeof prices, readonly [what: string, source: st
   interactiveGbMonth: ['Its retention open to queries, a GB-month', QUOTED],
   longTermGbMonth: ['Its long-term retention, a GB-month', QUOTED],
   workspaceExportGb: ['Workspace data export, a GB', 'Inferred from a dearer region'],
-  diagnosticExportGb: ['Export by diagnostic settings, a GB, where billed', 'Not confirmed'],
 };
 
 const assumptionNotes: Record<keyof typeof assumptions, string> = {
@@ -48,6 +47,7 @@ const assumptionNotes: Record<keyof typeof assumptions, string> = {
   hostLogBytesPerExecution: 'Bytes that the host logs for an execution',
   fullSweepSecondsPerFile: 'Seconds of a full sweep for each file, if the export keeps all of them',
   backfillCallsPerFile: 'Storage calls to backfill a file',
+  billedSizeFactor: "Bytes that Log Analytics bills for a byte of JSON. Microsoft's page on log costs gives 25% fewer",
 };
 
 const usageNames: Partial<Record<keyof Usage, string>> = {
@@ -86,10 +86,11 @@ function monitorRow(name: string, line: keyof ReturnType<typeof azureMonitorBill
 }
 
 /** The least volume at which the lake alone, with its export, costs less than that kind of retention. */
-function breakEven(retention: 'interactive' | 'longTerm', route: 'workspaceExport' | 'diagnosticExport'): string {
+function breakEven(retention: 'interactive' | 'longTerm', route: 'workspace' | 'diagnostic'): string {
   for (let items = 10_000; items <= 50_000_000; items *= 1.02) {
     const monitor = azureMonitorBill(workloadOf(items));
-    const own = monthlyBill('lake-only', workloadOf(items)).total + monitor[route] + monitor.monthOfExportFiles;
+    const exporting = route === 'workspace' ? monitor.workspaceExport : 0;
+    const own = monthlyBill('lake-only', workloadOf(items)).total + exporting + monitor.monthOfExportFiles;
     if (own < monitor[retention]) return Number(items.toPrecision(2)).toLocaleString('en-US');
   }
   return 'not below 50 million';
@@ -112,7 +113,6 @@ const blocks = {
       ['Items a day', ...Object.keys(volumes)],
       monitorRow('Ingestion into Log Analytics, paid either way', 'ingestion'),
       monitorRow('The export, from a workspace', 'workspaceExport'),
-      monitorRow('The export, by diagnostic settings, where billed', 'diagnosticExport'),
       monitorRow("Each month of the export's files that you keep", 'monthOfExportFiles'),
     ]),
   'break-even': () =>
@@ -121,8 +121,8 @@ const blocks = {
       ...Object.entries({ interactive: 'Retention open to queries', longTerm: 'Long-term retention' }).map(
         ([retention, name]) => [
           name,
-          breakEven(retention as 'interactive' | 'longTerm', 'workspaceExport'),
-          breakEven(retention as 'interactive' | 'longTerm', 'diagnosticExport'),
+          breakEven(retention as 'interactive' | 'longTerm', 'workspace'),
+          breakEven(retention as 'interactive' | 'longTerm', 'diagnostic'),
         ],
       ),
     ]),

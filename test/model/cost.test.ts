@@ -23,7 +23,8 @@ it.each(Object.entries(figuresByPage))(
   },
 );
 
-it('two years cost under $10 a month at 100 thousand items a day, and under $60 at 10 million', () => {
+// This meters nothing. It fails on a change to the model or its prices, or when `npm run bench:cost` records a dearer app.
+it('the model prices the recorded metering under $10 a month at 100 thousand items a day, and $60 at 10 million', () => {
   expect(monthlyBill('thrifty', twoYearsOf(100_000)).total).toBeLessThan(10);
   expect(monthlyBill('lake-only', twoYearsOf(10_000_000)).total).toBeLessThan(60);
 });
@@ -41,7 +42,9 @@ it('prices Cosmos DB and Log Analytics as a pencil does', () => {
   expect(monthlyBill('complete', workload).lines['Cosmos DB throughput']).toBeCloseTo(30 * 10 * 0.25, 0);
   expect(monthlyBill('thrifty', workload).lines).toMatchObject({ 'Cosmos DB throughput': 0, 'Cosmos DB storage': 0 });
   expect(monthlyBill('thrifty', twoYearsOf(100_000_000)).keepsUp).toBe(false);
-  expect(azureMonitorBill(workload).interactive).toBeCloseTo(gigabytesPerDay * (730 - 90) * 0.1);
+  expect(azureMonitorBill(workload).interactive).toBeCloseTo(0.75 * gigabytesPerDay * (730 - 90) * 0.1);
+  expect(azureMonitorBill(workload).ingestion).toBeCloseTo(0.75 * gigabytesPerDay * 30 * 2.3);
+  expect(azureMonitorBill(workload).workspaceExport).toBeCloseTo(gigabytesPerDay * 30 * 0.1);
   expect([billedSeconds(0.01, 1), billedSeconds(0.5, 11)]).toEqual([1, 1.2]);
 });
 
@@ -75,4 +78,8 @@ it('the model, the deploy script and the template agree on the profiles', () => 
     `profile == 'thrifty' ? { BACKSIGHT_SWEEP_SECONDS: '${BACKSIGHT_SWEEP_SECONDS}' } : {}`,
   ])
     expect(template).toContain(text);
+});
+
+it('the sample parameter file overrides nothing that a profile decides', () => {
+  expect(read('infra/main.sample.bicepparam')).not.toMatch(/cosmosDays|cosmosTables|BACKSIGHT_SWEEP_SECONDS/);
 });

@@ -15,6 +15,8 @@ export const assumptions = {
   hostLogBytesPerExecution: 3000,
   fullSweepSecondsPerFile: 0.0005,
   backfillCallsPerFile: 12,
+  /** What Log Analytics bills for each byte of an item's JSON. */
+  billedSizeFactor: 0.75,
 } as const;
 
 /** Flex Consumption bills at least one second for an execution, and then in steps of a tenth. */

@@ -96,14 +96,14 @@ function cosmosMonth(plan: CosmosPlan, day: Usage, size: number, daysKept: numbe
 /** What Azure Monitor bills in a month for the same items. Ingestion is paid with or without Backsight. */
 export function azureMonitorBill({ itemsPerDay, daysKept, bytesPerItem }: Workload) {
   const gigabytesPerDay = (itemsPerDay * meteredItemBytes() * sizeFactor(bytesPerItem)) / GIGABYTE;
-  const billedGigabytes = gigabytesPerDay * Math.max(0, daysKept - FREE_RETENTION_DAYS);
+  const billedPerDay = gigabytesPerDay * assumptions.billedSizeFactor;
+  const billedGigabytes = billedPerDay * Math.max(0, daysKept - FREE_RETENTION_DAYS);
   const month = MONTH_DAYS * gigabytesPerDay;
   return {
-    ingestion: month * prices.logIngestionGb,
+    ingestion: MONTH_DAYS * billedPerDay * prices.logIngestionGb,
     interactive: billedGigabytes * prices.interactiveGbMonth,
     longTerm: billedGigabytes * prices.longTermGbMonth,
     workspaceExport: month * prices.workspaceExportGb,
-    diagnosticExport: month * prices.diagnosticExportGb,
     monthOfExportFiles: month * prices.blobGbMonth,
   };
 }

@@ -123,7 +123,7 @@ export function describeEstimate(estimate: Estimate): string {
     ...(profiles.every(({ keepsUp }) => keepsUp)
       ? []
       : ["too small: this profile's Cosmos DB cannot take so many items."]),
-    `Backsight also needs the export: up to ${dollars(azureMonitor.diagnosticExport)} a month, and ${dollars(azureMonitor.monthOfExportFiles)} for each month of its files that you keep.`,
+    `Backsight also needs the export: ${dollars(azureMonitor.workspaceExport)} a month from a workspace or nothing by diagnostic settings, and ${dollars(azureMonitor.monthOfExportFiles)} for each month of its files that you keep.`,
     `Log Analytics' ingestion, ${dollars(azureMonitor.ingestion)} a month, is paid either way. Queries are not counted.`,
     `These are estimates, at US list prices of ${PRICES_DATE}. bench/cost/README.md has the method.`,
   ].join('\n');

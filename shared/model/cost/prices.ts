@@ -18,8 +18,8 @@ export const prices = {
   logIngestionGb: 2.3,
   interactiveGbMonth: 0.1,
   longTermGbMonth: 0.02,
+  /** Diagnostic settings export the categories of Application Insights at no charge. */
   workspaceExportGb: 0.1,
-  diagnosticExportGb: 0.25,
 } as const;
 
 export const freeTier = { unitsPerSecond: 1000, gigabytes: 25 } as const;
