@@ -9,6 +9,8 @@ afterEach(() => vi.restoreAllMocks());
 /** `BACKLOG_GB=10` prints the figures of a first backfill; bench/README.md describes the model. */
 const gigabytes = Number(process.env.BACKLOG_GB ?? 0.5);
 
+// The app decides how long its queue is, so the tests assert that. How many instances Azure starts for it is only modelled.
+
 /** Hourly files that end two hours ago, newest first. */
 function writeArchive(azure, { files, items = 8000, isCopy = false, nameOf = (at) => `old/${hourFolder(at)}/a.json` }) {
   return Array.from({ length: files }, (_, index) => {
@@ -42,14 +44,15 @@ describe('a first deployment over an archive', () => {
     [5000, 600],
     [1000, 8000],
   ])(
-    'keeps %i RU/s busy with files of %i items, and lets new telemetry pass',
+    'keeps a modelled %i RU/s busy with files of %i items from a short queue, and lets new telemetry pass',
     { timeout: 600_000 },
     async (unitsPerSecond, items) => {
       const azure = new VirtualDeployment({ unitsPerSecond });
       const paths = writeArchive(azure, { files: Math.round((gigabytes * 1e6) / items), items });
       const figures = await backfill(azure, paths, { unitsPerSecond });
       if (process.env.BACKLOG_GB) console.log(JSON.stringify({ unitsPerSecond, items, ...figures }));
-      expect(figures).toMatchObject({ mostInstances: 1, timeouts: 0, throttled: 0 });
+      expect(figures).toMatchObject({ timeouts: 0, throttled: 0 });
+      expect(figures.mostMessages).toBeLessThanOrEqual(4);
       expect(figures.pace).toBeGreaterThan(0.9);
       expect(figures.longestDelay).toBeLessThan(2 * MINUTE);
     },
@@ -86,8 +89,8 @@ it.each([
   const azure = new VirtualDeployment();
   const paths = writeArchive(azure, { files: 60, isCopy: true, nameOf });
   for (const path of paths) await azure.announce(path);
-  const { mostInstances, longestDelay } = await backfill(azure, paths);
-  expect(mostInstances).toBeLessThanOrEqual(2);
+  const { mostMessages, longestDelay } = await backfill(azure, paths);
+  expect(mostMessages).toBeLessThanOrEqual(8);
   expect(longestDelay).toBeLessThan(3 * MINUTE);
 });
 
@@ -106,8 +109,8 @@ it('keeps the queue short through an outage, and catches up after it', async () 
     if (azure.isCosmosDown) paths.push(azure.write(`hub/${hourFolder(azure.state.now)}/${paths.length}.json`, 100));
   };
   azure.isCosmosDown = true;
-  const { mostInstances, hours } = await backfill(azure, paths, { eachMinute });
-  expect(mostInstances).toBeLessThanOrEqual(2);
+  const { mostMessages, hours } = await backfill(azure, paths, { eachMinute });
+  expect(mostMessages).toBeLessThanOrEqual(8);
   expect(hours).toBeLessThan(2.5);
 });
 

@@ -25,7 +25,15 @@ const REPEAT_UNITS = 2;
 export class VirtualDeployment {
   state = emptyState();
   isCosmosDown = false;
-  seen = { mostInstances: 0, instanceSeconds: 0, timeouts: 0, throttled: 0, longestInvocation: 0, longestDelay: 0 };
+  seen = {
+    mostMessages: 0,
+    mostInstances: 0,
+    instanceSeconds: 0,
+    timeouts: 0,
+    throttled: 0,
+    longestInvocation: 0,
+    longestDelay: 0,
+  };
   /** How many of each file's items are in Cosmos DB. */
   #stored = new Map();
   #unitsPerSecond;
@@ -183,6 +191,7 @@ export class VirtualDeployment {
     this.#appends = this.#appends.filter(({ path, end }) => !this.isStored(path, end));
     const oldest = this.#appends[0]?.at ?? state.now;
     seen.longestDelay = Math.max(seen.longestDelay, state.now - oldest);
+    seen.mostMessages = Math.max(seen.mostMessages, state.messages.length);
     seen.mostInstances = Math.max(seen.mostInstances, this.#instances.length);
     seen.instanceSeconds += this.#instances.filter(({ running }) => running.size > 0).length;
     for (const { startedAt } of this.#instances.flatMap(({ running }) => [...running])) {
