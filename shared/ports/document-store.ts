@@ -15,7 +15,8 @@ export interface ItemFinder {
 /** One document per item. */
 export interface DocumentStore extends ItemFinder {
   /**
-   * Resolves once every item is stored, was stored before, or is returned as refused for good. Otherwise throws.
+   * Resolves once every item is stored, was stored before, or is returned as refused for good. Otherwise throws,
+   * as it does when every item is refused, which points at the store.
    * Of several copies of an item, the first is stored or refused for all of them.
    * When `signal` aborts, or without one after five minutes, it throws the `throttled` error. Some items may be stored
    * by then, so the same write must be made again later.

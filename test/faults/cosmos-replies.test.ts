@@ -60,6 +60,45 @@ describe('a write', () => {
     expect(storedIds()).toEqual(idsOf(items));
   });
 
+  it.each([
+    [400, 1],
+    [400, 40],
+    [413, 40],
+  ])('fails, and blames no item, when every write gets %i: %i items', async (status, count) => {
+    const { proxy, write } = await setUp();
+    proxy.add(faults.status(status), { when: ({ method }) => method === 'POST' });
+    const error = { code: 'store_unavailable', message: expect.stringMatching(`every document.*${status}`) };
+    await expect(write(requests(count))).rejects.toMatchObject(error);
+  });
+
+  it('still refuses one item among others that are stored already', async () => {
+    const items = requests(10);
+    const { proxy, write } = await setUp({}, items.slice(1));
+    proxy.add(faults.status(400), { when: ({ body }) => body.includes(items[0].itemId) });
+    expect(await write(items)).toMatchObject([{ index: 0 }]);
+  });
+
+  it.each(['<html>Request too large</html>', ''])('halves a batch that gets 413 with the body %j', async (body) => {
+    const { proxy, write, storedIds } = await setUp();
+    const items = requests(100);
+    proxy.add(reply(413, body), { when: 'batch' });
+    expect(await write(items)).toEqual([]);
+    expect(storedIds()).toEqual(idsOf(items));
+  });
+
+  it('keeps each request under the limit of 2 MB', async () => {
+    const { proxy, write, storedIds } = await setUp();
+    const items = requests(80).map((item) => ({ ...item, name: '€'.repeat(150_000) }));
+    let largest = 0;
+    proxy.add((call, forward) => {
+      largest = Math.max(largest, Buffer.byteLength(call.body));
+      return forward();
+    });
+    expect(await write(items)).toEqual([]);
+    expect(storedIds()).toEqual(idsOf(items));
+    expect(largest).toBeLessThan(1_900_000);
+  });
+
   it('is not slowed by key ranges that once could not be read', async () => {
     const { proxy, write } = await setUp();
     const items = requests(400);

@@ -10,6 +10,7 @@ import { type Patience, untilAborted, type Wait } from './cosmos-calls.js';
 import { type ItemDocument, toDocument } from './cosmos-document.js';
 import { toFailure, toStoreError } from './cosmos-errors.js';
 import { findDocuments } from './cosmos-finder.js';
+import { withJsonErrors } from './cosmos-http.js';
 import { removeDocuments } from './cosmos-remover.js';
 import { writeDocuments } from './cosmos-writer.js';
 import { createCredential } from './credential.js';
@@ -52,6 +53,8 @@ export function createCosmosStore(
 
 async function openContainer(connection: Connection<'accountEndpoint'>): Promise<Container> {
   const { CosmosClient } = await import('@azure/cosmos');
+  const { createDefaultHttpClient } = await import('@azure/core-rest-pipeline');
+  const httpClient = withJsonErrors(createDefaultHttpClient());
   const account =
     'endpoints' in connection
       ? { endpoint: connection.endpoints.accountEndpoint, aadCredentials: createCredential(connection.identity) }
@@ -60,7 +63,7 @@ async function openContainer(connection: Connection<'accountEndpoint'>): Promise
   // The account has one region. With discovery on, the SDK also retries an unreachable one for two minutes.
   const connectionPolicy = { enableEndpointDiscovery: false, requestTimeout: 30_000, retryOptions };
   try {
-    return new CosmosClient({ ...account, connectionPolicy }).database('backsight').container('telemetry');
+    return new CosmosClient({ ...account, connectionPolicy, httpClient }).database('backsight').container('telemetry');
   } catch {
     // The SDK's own message can quote the connection string.
     const message = 'Wrong setting. BACKSIGHT_COSMOS: must be of the form AccountEndpoint=https://…;AccountKey=…';

@@ -4,10 +4,11 @@ import { byCount, groupBy, inBatches } from '../../base/batches.js';
 import type { RefusedItem } from '../../ports/document-store.js';
 import { type Patience, retrying } from './cosmos-calls.js';
 import type { ItemDocument } from './cosmos-document.js';
-import { toFailure } from './cosmos-errors.js';
+import { type CosmosFailure, toFailure } from './cosmos-errors.js';
 
-/** Cosmos DB's limit. Its other one, 2 MB, is seldom reached, and is left to the refusal. */
+/** Cosmos DB's limits are 100 operations and 2 MB, of which some is left for what wraps the documents. */
 const MAX_BATCH_SIZE = 100;
+const MAX_BATCH_BYTES = 1_800_000;
 const BATCHES_AT_ONCE = 16;
 /** The status of an operation that was rolled back because another one failed. */
 const FAILED_DEPENDENCY = 424;
@@ -25,7 +26,7 @@ export async function writeDocuments(
   patience: Patience,
 ): Promise<RefusedItem[]> {
   const { signal } = patience;
-  const reasons = new Map<string, string>();
+  const refusals = new Map<string, CosmosFailure>();
   // One repeat fails a batch whole, and repeats seldom come alone. So after the first, each batch asks what is stored.
   let hasMetRepeat = false;
 
@@ -36,7 +37,8 @@ export async function writeDocuments(
     try {
       await retrying(patience, () => create(container, first, missing, signal));
     } catch (error) {
-      const { status, message } = toFailure(error);
+      const failure = toFailure(error);
+      const { status } = failure;
       if (status !== 409 && status !== 400 && status !== 413) throw error;
       hasMetRepeat ||= status === 409;
       if (missing.length > 1) {
@@ -44,23 +46,35 @@ export async function writeDocuments(
         await write(missing.slice(0, missing.length >> 1));
         await write(missing.slice(missing.length >> 1));
       } else if (status !== 409) {
-        reasons.set(first.pk + first.id, `Cosmos DB refused the item: ${message}`);
+        refusals.set(first.pk + first.id, failure);
       }
     }
   };
 
-  await pMap(intoBatches(documents), write, { concurrency: BATCHES_AT_ONCE });
+  const batches = intoBatches(documents);
+  await pMap(batches, write, { concurrency: BATCHES_AT_ONCE });
+  if (refusals.size === batches.flat().length) failUnlessTooLarge([...refusals.values()]);
   return documents.flatMap(({ pk, id }, index) => {
-    const reason = reasons.get(pk + id);
-    return reason ? { index, reason } : [];
+    const refusal = refusals.get(pk + id);
+    return refusal ? { index, reason: `Cosmos DB refused the item: ${refusal.message}` } : [];
   });
+}
+
+/**
+ * When nothing of a write is taken, the fault is likelier the account's than the items', and rejects would stay out of
+ * the lake too. Only a single document that is too large is sure to be at fault itself.
+ */
+function failUnlessTooLarge([first, ...others]: readonly CosmosFailure[]): void {
+  if (!first || (first.status === 413 && others.length === 0)) return;
+  throw new Error(`It refused every document of a write, with ${first.message}`);
 }
 
 /** Of several copies of a document, only the first is sent. */
 function intoBatches(documents: readonly ItemDocument[]): Batch[] {
   const firstCopies = [...groupBy(documents, ({ pk, id }) => pk + id).values()].map(([first]) => first as ItemDocument);
+  const byBytes = { most: MAX_BATCH_BYTES, weigh: (each: ItemDocument) => Buffer.byteLength(JSON.stringify(each)) };
   return [...groupBy(firstCopies, ({ pk }) => pk).values()].flatMap((ofKey) =>
-    inBatches(ofKey, byCount(MAX_BATCH_SIZE)),
+    inBatches(ofKey, byCount(MAX_BATCH_SIZE), byBytes),
   );
 }
 
