@@ -80,7 +80,8 @@ function clausesOf({ select_list, having, qualify, modifiers }: QueryNode): unkn
   return [select_list, having, qualify, modifiers];
 }
 
-function isUnionAll({ setop_type: type = '', setop_all: keepsAll = false }: QueryNode): boolean {
+/** DuckDB leaves `setop_all` out of the tree when it is true. */
+function isUnionAll({ setop_type: type = '', setop_all: keepsAll = true }: QueryNode): boolean {
   return keepsAll && type.startsWith('UNION');
 }
 

@@ -45,9 +45,12 @@ export async function splitQuery(
     const shorter = further.rest(rest);
     const [piece, ...others] = further.pieces;
     if (!piece || piece.blocker || others.length > 0) break;
+    const keepsRows = piece.kind === 'rows' || piece.kind === 'join side';
+    // A stage that dropped no row would only pass them all on.
+    if (keepsRows && !isFiltered(piece.query)) break;
     await writer.write(piece, source);
     rest = shorter;
-    if (piece.kind === 'rows' || piece.kind === 'join side') break;
+    if (keepsRows) break;
   }
   await writer.write({ name: 'result', kind: 'once', query: rest });
   return writer.plan();
@@ -105,6 +108,10 @@ class StageWriter {
 
 function relationsIn(query: QueryNode): TableRef[] {
   return findAll(query, (member): member is TableRef => 'table_name' in member);
+}
+
+function isFiltered(query: QueryNode): boolean {
+  return findAll(query, (member): member is QueryNode => (member as QueryNode).where_clause !== undefined).length > 0;
 }
 
 function serves({ table, alias }: TableNeed, relation: TableRef): boolean {

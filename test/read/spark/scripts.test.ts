@@ -61,6 +61,17 @@ it('refuses a query that cannot be split, and names the step', async () => {
   expect(problem).toMatchObject({ status: 400, code: 'cannot_split', detail: expect.stringMatching(/prev|window/) });
 });
 
+it('reads the tables of a union in one stage, and adds no stage that only passes rows on', async () => {
+  const q = 'union requests, traces, exceptions | summarize n = count() by itemType | order by n';
+  const script = await (await open()).text('kql', { format, q });
+  expect(
+    script
+      .match(/^ +(Stage|Read)\(/gm)
+      .join('')
+      .replaceAll(' ', ''),
+  ).toBe('Stage(Read(Read(Read(Stage(');
+});
+
 it('writes any text as string literals in ASCII that hold exactly it', () => {
   const literal = /^ *(?:"((?:[^"\\]|\\.)*)"|'((?:[^'\\]|\\.)*)')$/;
   const plain = { n: '\n', t: '\t', '\\': '\\', "'": "'" };
