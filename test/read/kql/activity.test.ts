@@ -219,3 +219,22 @@ test.each([
 ])('%s is refused', async (text, words) => {
   await expect(kql.run(text)).rejects.toMatchObject({ code: 'invalid_kql', message: expect.stringContaining(words) });
 });
+
+test.each([
+  query('activity_counts_metrics', '1d'),
+  query('activity_engagement', '1d, 2d'),
+  query('activity_metrics', '1d'),
+  query('new_activity_metrics', '1d, (customEvents | where timestamp < ago(7d))'),
+  query('active_users_count', '2d, 1d, 2, 1d'),
+  query('sliding_window_counts', '2d, 1d'),
+  query('session_count', '1d, 1h'),
+  query('funnel_sequence', '1h, 1d, name, dynamic(["cart"])'),
+  query('funnel_sequence_completion', '1d, name, dynamic(["cart", "pay"]), dynamic([1h])'),
+  'customEvents | top-nested 1 of name with others="rest" by count(), top-nested 2 of user_Id by count()',
+])('%s reads items only to aggregate them', async (text) => {
+  const { stages } = await kql.app.engine.planSplit(await explainKql(kql.app, { text }));
+
+  const kinds = stages.filter(({ reads }) => reads.length > 0).map(({ kind }) => kind);
+  expect(new Set(kinds)).toEqual(new Set(['aggregate']));
+  expect(await kql.rows(text)).not.toEqual([]);
+});
