@@ -37,7 +37,7 @@ export async function withAzure<T>(use: (azure: TestAzure) => Promise<T>): Promi
   }
 }
 
-async function withHost<T>({ settings }: TestAzure, use: (host: TestHost) => Promise<T>): Promise<T> {
+export async function withHost<T>({ settings }: TestAzure, use: (host: TestHost) => Promise<T>): Promise<T> {
   const host = await TestHost.start({ settings, timers: false, blobEvents: false });
   return use(host).finally(() => host.stop());
 }

@@ -12,6 +12,7 @@ import { benchIngest, benchLargeFile, benchScale } from './ingest.js';
 import { benchKql } from './kql.js';
 import { benchLoad } from './load.js';
 import type { Figures } from './measure.js';
+import { benchMemory } from './memory.js';
 import { benchPaging } from './paging.js';
 import { benchQueries } from './queries.js';
 import { benchCompaction, benchSweep } from './upkeep.js';
@@ -25,6 +26,7 @@ const benchmarks: Record<string, (bench: Bench) => Promise<Figures>> = {
   kql: benchKql,
   paging: benchPaging,
   load: benchLoad,
+  memory: benchMemory,
   azure: benchAzure,
   start: benchStart,
   'cold-query': benchColdQuery,
