@@ -9,6 +9,8 @@ import { withAzure, withHost } from './azure.js';
 import { END } from './data.js';
 import { check, type Figures, whole } from './measure.js';
 
+type Peaks = Record<'worker' | 'children' | 'both', number>;
+
 interface Heavy {
   readonly path: string;
   readonly body: object;
@@ -37,6 +39,12 @@ const rounds: Record<string, Heavy[]> = {
   'An aggregate, a result and a value of 2 GB': [aggregate, arrays, hugeValue],
 };
 
+/**
+ * The Functions host does not run here. In one run under it, the host and the worker had this much together. The host's
+ * share is that less the worker's, which lay somewhere between its size when new and its size after heavy use.
+ */
+const HOST_AND_WORKER_MEGABYTES = 716;
+
 const FILES = 4;
 /** A file is about one chunk. */
 const ITEMS_PER_FILE = 7000;
@@ -45,9 +53,9 @@ const ITEMS_PER_FILE = 7000;
 export function benchMemory(): Promise<Figures> {
   return withAzure((azure) =>
     withHost(azure, async (host) => {
-      const figures: Figures = [];
+      const measured: (Peaks & { load: string })[] = [];
       const measure = async (load: string, work: () => Promise<unknown>): Promise<void> => {
-        figures.push({ Load: load, ...(await peaksDuring(host.pid as number, work)) });
+        measured.push({ load, ...(await peaksDuring(host.pid as number, work)) });
       };
       await ask(host, { path: '/v1/apps/all/query', body: { query: 'print 1' } });
       await measure('Idle, after a first query', () => setTimeout(100));
@@ -61,9 +69,21 @@ export function benchMemory(): Promise<Figures> {
       await ask(host, aggregate);
       await setTimeout(12_000);
       await measure('Idle, 12 s after an aggregate', () => setTimeout(100));
-      return figures;
+      return figuresOf(measured);
     }),
   );
+}
+
+/** The first and the last measurement are of an idle worker. */
+function figuresOf(measured: readonly (Peaks & { load: string })[]): Figures {
+  const hostShares = [measured.at(-1), measured[0]].map((idle) => HOST_AND_WORKER_MEGABYTES - (idle?.worker ?? 0));
+  return measured.map(({ load, worker, children, both }) => ({
+    Load: load,
+    'Worker, MB': whole(worker),
+    'Query process, MB': whole(children),
+    'Both at one time, MB': whole(both),
+    'With the estimated host, MB': hostShares.map((host) => whole(both + host)).join(' to '),
+  }));
 }
 
 async function ask(host: TestHost, { path, body, refusal }: Heavy): Promise<void> {
@@ -102,7 +122,7 @@ async function beside(ingesting: Promise<void>, query: () => Promise<unknown>): 
   await Promise.all([ingesting.finally(finish), repeat()]);
 }
 
-async function peaksDuring(worker: number, work: () => Promise<unknown>): Promise<Record<string, string>> {
+async function peaksDuring(worker: number, work: () => Promise<unknown>): Promise<Peaks> {
   const peaks = { worker: 0, children: 0, both: 0 };
   const timer = setInterval(() => {
     const own = megabytesOf(worker);
@@ -112,11 +132,7 @@ async function peaksDuring(worker: number, work: () => Promise<unknown>): Promis
     peaks.both = Math.max(peaks.both, own + children);
   }, 10);
   await work().finally(() => clearInterval(timer));
-  return {
-    'Worker, MB': whole(peaks.worker),
-    'Query process, MB': whole(peaks.children),
-    'Both at one time, MB': whole(peaks.both),
-  };
+  return peaks;
 }
 
 function childrenOf(pid: number): number[] {

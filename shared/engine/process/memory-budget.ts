@@ -4,10 +4,10 @@ import type { Settings } from '../../settings/index.js';
 
 /** What Node and DuckDB may take beyond DuckDB's memory limit. A result takes about four times its JSON on top. */
 const RUNTIME_MEGABYTES = 384;
-/** What the app may hold before the process has to give way. At the defaults the two have 1,400 MB together. */
-const APP_MEGABYTES = 120;
+/** What the app holds beyond this is taken from the process. At the defaults the two have 1,340 MB together. */
+const APP_MEGABYTES = 60;
 /** However much the app holds, the process keeps DuckDB's limit and this much more, and enough for a light query. */
-const LEAST_RUNTIME_MEGABYTES = 128;
+const LEAST_RUNTIME_MEGABYTES = 192;
 const LEAST_MEGABYTES = 512;
 
 /** The size at which the engine process must end, given what the app holds at this moment. */

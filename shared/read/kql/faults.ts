@@ -1,3 +1,5 @@
+import { quote } from '../../base/suggest.js';
+
 /** Something wrong with a query, at a place in its text. */
 export interface Fault {
   readonly code: string;
@@ -5,6 +7,10 @@ export interface Fault {
   readonly at?: number | undefined;
   readonly length?: number | undefined;
   readonly suggestion?: string | undefined;
+  /** Set when the fault is that this name stands for no table, function or column. */
+  readonly unknownName?: string | undefined;
+  /** Set when the machine may have been too busy, so that the same text can pass later. */
+  readonly isTemporary?: boolean | undefined;
 }
 
 /** Carries faults to the code that knows the query's text, which turns them into an error for the user. */
@@ -20,6 +26,10 @@ export class KqlError extends Error {
 
 export function invalid(message: string, at?: number): KqlError {
   return new KqlError({ code: 'invalid_kql', message, at });
+}
+
+export function unknownTable(name: string): KqlError {
+  return new KqlError({ code: 'invalid_kql', message: `There is no table ${quote(name)}`, unknownName: name });
 }
 
 /** For good KQL that has no translation. `what` is the subject of a sentence. */

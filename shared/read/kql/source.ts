@@ -22,6 +22,9 @@ export type KqlDiagnostic = {
   readonly line?: number;
   readonly column?: number;
   readonly suggestion?: string;
+  /** As in `Fault`. */
+  readonly unknownName?: string;
+  readonly isTemporary?: boolean;
 };
 
 export class Source {
@@ -54,7 +57,15 @@ export class Source {
     return faults.map((fault) => {
       const { code, message, details } = this.#placed(fault);
       const isOwn = (fault.at ?? -1) >= this.#start;
-      return { code, message, ...details, ...(isOwn && fault.length !== undefined && { length: fault.length }) };
+      const { length, unknownName, isTemporary } = fault;
+      return {
+        code,
+        message,
+        ...details,
+        ...(isOwn && length !== undefined && { length }),
+        ...(isOwn && unknownName !== undefined && { unknownName }),
+        ...(isTemporary && { isTemporary }),
+      };
     });
   }
 

@@ -4,7 +4,7 @@ import { nearestName, quote } from '../../base/suggest.js';
 import type { TimeRange } from '../../base/timestamp.js';
 import type { SqlValue } from '../../duckdb/statement.js';
 import { first, translateCall, translateScalar } from './expressions.js';
-import { invalid, KqlError, located, unsupported } from './faults.js';
+import { invalid, KqlError, located, unknownTable, unsupported } from './faults.js';
 import { namesIn } from './names.js';
 import { translateOperator } from './operators/index.js';
 import { parameterValue } from './parameters.js';
@@ -293,6 +293,6 @@ function scopeCall(expression: Expression): ExpressionOf<'call'> | undefined {
 
 function storedTable(name: string): KqlTable {
   const table = findKqlTable(name);
-  if (!table) throw invalid(`There is no table ${quote(name)}`);
+  if (!table) throw unknownTable(name);
   return table;
 }

@@ -3,7 +3,7 @@ import { lazy } from '../../base/lazy.js';
 import { quote } from '../../base/suggest.js';
 import type { ReadOptions } from '../../engine/needs.js';
 import type { KqlCheck, KqlContext, KqlRequest } from '../kql/run-kql.js';
-import type { KqlDiagnostic, KqlFunction } from '../kql/source.js';
+import type { KqlFunction } from '../kql/source.js';
 import { findKqlTable } from '../kql/tables.js';
 import {
   type BrokenQuery,
@@ -45,6 +45,8 @@ export class KqlLibrary {
   readonly #files: readonly ListedFile[];
   readonly #byFunction = new Map<string, ListedFile>();
   readonly #loaded = new Map<string, SavedKql | BrokenQuery>();
+  /** How often an analysis has run out of time, which a busy machine can cause. */
+  #timeouts = 0;
 
   constructor(context: KqlContext, files: readonly ListedFile[]) {
     this.#context = context;
@@ -79,14 +81,14 @@ export class KqlLibrary {
     while (mentioned.size > 0) {
       const { diagnostics } = await this.#check({ ...request, text, functions }, visit);
       const calls = diagnostics.flatMap((diagnostic) => {
-        const name = unresolvedName(diagnostic);
+        const name = diagnostic.unknownName ?? '';
         const file = mentioned.delete(name) && this.#byFunction.get(name);
         return file ? [{ name, file, diagnostic }] : [];
       });
       if (calls.length === 0) break;
       for (const { name, file, diagnostic } of calls) {
         const saved = await this.#load(file, visit);
-        const { code: _code, message: _message, suggestion: _suggestion, ...place } = diagnostic;
+        const { code: _code, message: _message, suggestion: _suggestion, unknownName: _name, ...place } = diagnostic;
         if ('error' in saved) throw brokenQuery(saved, place);
         functions.push({ name, parameters: saved.signature, body: closedBody(saved) });
       }
@@ -102,9 +104,9 @@ export class KqlLibrary {
     }
     const known = this.#loaded.get(name);
     if (known) return known;
+    const timeoutsBefore = this.#timeouts;
     const loaded = await unlessBroken(name, () => this.#read(file, { options, callers: [...callers, name] }));
-    // A busy machine can make the analysis run out of time, so that verdict is not kept.
-    if (!('error' in loaded && loaded.error.includes('not analysed within'))) this.#loaded.set(name, loaded);
+    if (this.#timeouts === timeoutsBefore) this.#loaded.set(name, loaded);
     return loaded;
   }
 
@@ -124,16 +126,13 @@ export class KqlLibrary {
   }
 
   async #check(request: KqlRequest, { options }: Visit): Promise<KqlCheck> {
-    return (await loadKql()).checkKql(this.#context, request, options);
+    const checked = await (await loadKql()).checkKql(this.#context, request, options);
+    if (checked.diagnostics.some(({ isTemporary }) => isTemporary)) this.#timeouts++;
+    return checked;
   }
 }
 
 /** A body that defines what it calls, so that it means the same whatever names its caller uses. */
 function closedBody({ calls, body }: SavedKql): string {
   return calls.map((each) => `let ${each.name} = (${each.parameters}) {\n${each.body}\n};\n`).join('') + body;
-}
-
-/** The binder words it in the first way. The translation, which alone resolves `table("name")`, uses the second. */
-function unresolvedName({ message }: KqlDiagnostic): string {
-  return /^(?:The name '|There is no table ")(\w+)['"]/.exec(message)?.[1] ?? '';
 }

@@ -149,6 +149,27 @@ describe('as a function', () => {
     expect((await ask('total')).rows).toEqual([{ total: 1 }]);
   });
 
+  test('is not looked up for a fault that only mentions its name', async () => {
+    save({ 'bad.kql': '(' });
+
+    expect(await ask('print 1 | evaluate bad()')).toMatchObject({ status: 400, code: 'invalid_kql' });
+  });
+
+  test('is read once when it is broken, whatever words its fault quotes', async () => {
+    const reads = [];
+    const container = {
+      async *list() {
+        yield { name: 'x.kql', version: '1' };
+      },
+      read: async (name) => reads.push(name) && Buffer.from('print ["not analysed within"]'),
+    };
+    // The library is remembered by the engine, and no other test may find this one.
+    const app = { ...kql.app, engine: {}, objects: () => container };
+
+    for (const text of ['x', 'x | count']) await expect(withFunctions(app, { text })).rejects.toThrow('is broken');
+    expect(reads).toEqual(['x.kql']);
+  });
+
   test('refuses recursion, and names the broken file where it is called', async () => {
     save({ 'a.kql': 'b | take 1', 'b.kql': 'a()', 'self.kql': 'self', 'user.kql': 'self' });
 

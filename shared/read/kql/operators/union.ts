@@ -102,7 +102,7 @@ function tablesIfAny(table: Expression, scope: Scope): Relation[] {
   try {
     return scope.tables(table);
   } catch (error) {
-    if (error instanceof KqlError && error.message.startsWith('There is no table')) return [];
+    if (error instanceof KqlError && error.faults[0].unknownName !== undefined) return [];
     throw error;
   }
 }

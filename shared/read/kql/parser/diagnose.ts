@@ -14,6 +14,9 @@ const REMEMBERED = { shapes: 500, length: 10_000 };
 const validShapes = new Set<string>();
 const symbols = new Map<KqlTable, object>();
 
+/** The binder's codes for a name that it cannot resolve, which its message then quotes. */
+const unknownNameCodes = new Set(['KS142', 'KS204', 'KS211']);
+
 /** The binder knows no `app("name").`, which only narrows the rows of the table after it. */
 const scopes = /\b(?:app|workspace)\s*\(\s*(?:"[^"\n]*"|'[^'\n]*'|\w+)\s*\)\s*\./g;
 
@@ -41,11 +44,12 @@ export function errorsAmong(diagnostics: readonly Diagnostic[]): Fault[] {
   return diagnostics
     .filter(({ Severity }) => Severity === 'Error')
     .slice(0, 20)
-    .map(({ Message, Start, Length }) => ({
+    .map(({ Code, Message, Start, Length }) => ({
       code: 'invalid_kql',
       message: Message.slice(0, 500).toWellFormed(),
       at: Start,
       length: Length,
+      unknownName: unknownNameCodes.has(Code) ? /'(.*)'/s.exec(Message)?.[1] : undefined,
     }));
 }
 
@@ -72,7 +76,7 @@ function symbolOf(table: KqlTable): object {
 }
 
 function withSuggestion(fault: Fault, text: string, tables: readonly KqlTable[], dialect: Dialect): Fault {
-  const name = /^The name '(.*)' does not refer/.exec(fault.message)?.[1];
+  const name = fault.unknownName;
   if (name === undefined || text[(fault.at ?? 0) + name.length] === '(') return fault;
   const known = [...tables.flatMap((table) => table.columns), ...tablesMatching('*', dialect)].map((each) => each.name);
   return { ...fault, suggestion: known.includes(name) ? undefined : nearestName(name, known) };

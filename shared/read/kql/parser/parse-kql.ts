@@ -44,7 +44,10 @@ async function ask(request: ParseRequest, signal: AbortSignal): Promise<ParseRep
   } catch (error) {
     running = undefined;
     void worker.terminate();
-    if (stop.signal.aborted) throw tooComplex(`it was not analysed within ${LONGEST_SECONDS} s`);
+    if (stop.signal.aborted) {
+      const [fault] = tooComplex(`it was not analysed within ${LONGEST_SECONDS} s`).faults;
+      throw new KqlError({ ...fault, isTemporary: true });
+    }
     throw systemCode(error) === 'ERR_WORKER_OUT_OF_MEMORY' ? tooComplex('analysing it takes too much memory') : error;
   } finally {
     signal.removeEventListener('abort', onAbandoned);
