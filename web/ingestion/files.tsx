@@ -77,7 +77,7 @@ function NoFiles({ mode }: { mode: string | undefined }): VNode {
   );
 }
 
-function FileCell({ row: { file, error, retryAt } }: { row: Row }): VNode {
+function FileCell({ row: { file, error, retryAt, warning } }: { row: Row }): VNode {
   return (
     <>
       <FileName path={textOf(file)} />
@@ -86,6 +86,7 @@ function FileCell({ row: { file, error, retryAt } }: { row: Row }): VNode {
           {textOf(error)} {retryAt && `The next try is at ${formatTime(textOf(retryAt)).slice(0, 19)} UTC.`}
         </p>
       )}
+      {warning && <p class="warn reason">{textOf(warning)}</p>}
     </>
   );
 }

@@ -11,7 +11,7 @@ import { Listing, type ListProps } from './listing.js';
 
 const columns: GridColumn<Row>[] = [
   { name: 'Reason and record', kind: 'fill', cell: (row) => <RejectCell row={row} /> },
-  { name: 'File', cell: ({ file }) => <FileName path={textOf(file)} /> },
+  { name: 'File', cell: ({ file, member }) => <FileName path={textOf(member ? `${file}/${member}` : file)} /> },
   // Only a sample of a file's rejects is kept, but all are counted.
   {
     name: 'Like it in the file',
