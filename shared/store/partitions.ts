@@ -2,7 +2,7 @@
 export const partitions = {
   files: (group: string) => `files.${group}`,
   fileGroups: 'file-groups',
-  fileParts: (group: string) => `file-parts.${group}`,
+  fileSlots: (group: string) => `file-parts.${group}`,
   fileTotals: 'file-totals',
   rejects: 'rejects',
   backlog: 'backlog',

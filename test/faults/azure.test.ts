@@ -8,6 +8,7 @@ import { readStatus } from '../../shared/ingest/status/status.js';
 import { ingestQueue } from '../../shared/ingest/sweep/enqueue.js';
 import { sweepAll } from '../../shared/ingest/sweep/full-sweep.js';
 import { handleIngestMessage } from '../../shared/ingest/sweep/ingest-queue.js';
+import { tarOf, zipOf } from '../ingest/formats/support.js';
 import { apiOf } from '../read/items/support.js';
 import { jsonLines, lakeRows } from '../support/embedded.js';
 import { useEmulators } from '../support/emulators.js';
@@ -66,7 +67,8 @@ async function setUp(count = 30) {
     expect(messagesOf(await lakeRows(app, 'traces'))).toEqual(expected);
     expect(await file()).toMatchObject({ state: 'done', items: expected.length, rejected: count - expected.length });
   };
-  return { app, proxies: { documents, exports, lake, ledger, queue }, blob, messages, round, file, expectStored };
+  const proxies = { documents, exports, lake, ledger, queue };
+  return { app, proxies, blob, content, messages, round, file, expectStored };
 }
 
 describe('ingestion finishes whole when Cosmos DB', () => {
@@ -189,4 +191,14 @@ describe('a blob', () => {
     expect(await lakeRows(app, 'traces')).toHaveLength(items);
     expect((await readStatus(app)).backlog).toMatchObject({ files: 0, messages: 0 });
   });
+});
+
+it.each([zipOf, tarOf])('reads an archive in a blob whole, though a write fails on the way', async (pack) => {
+  const { proxies, blob, content, round, expectStored } = await setUp();
+  const archive = pack(Object.fromEntries(content.split('\n').map((line, index) => [`${index}.json`, line])));
+  await blob.upload(archive, archive.length);
+  proxies.documents.add(faults.status(403), { when: isWrite, after: 1, times: 1 });
+  await round({ chunkBytes: 1000 });
+  await round({ chunkBytes: 1000 });
+  await expectStored();
 });

@@ -81,7 +81,7 @@ export class FileLedger {
     const { group, slot } = filing;
     if (group <= endOfPast(this.#clock() + CLOCK_MARGIN)) await this.#giveNotice(...PAST);
     await this.#giveNotice(partitions.fileGroups, group);
-    if (slot !== undefined) await this.#giveNotice(partitions.fileParts(group), slot);
+    if (slot !== undefined) await this.#giveNotice(partitions.fileSlots(group), slot);
     return partitionOf(filing);
   }
 

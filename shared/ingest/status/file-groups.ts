@@ -82,7 +82,7 @@ export async function* entriesOfGroup(
 }
 
 function slotTotals(context: Context, group: string): Promise<GroupTotals[]> {
-  return totalsByRow(context, partitions.fileParts(group), {}, (slot) =>
+  return totalsByRow(context, partitions.fileSlots(group), {}, (slot) =>
     sumEntries(context.files.list(group, { slot })),
   );
 }
