@@ -367,3 +367,18 @@ test('nested calls that repeat their argument do not make the SQL grow exponenti
 
   expect(await kql.rows(`range x from 7 to 7 step 1 | project ${nested}`)).toEqual([[7]]);
 });
+
+describe('a fold gives each row its own result, whatever the lengths of the others', () => {
+  const groups =
+    'range g from 1 to 60 step 1 | extend size = g * 7 % 13 + 1 | mv-expand n = range(1, size) to typeof(long)';
+
+  test.each([
+    `${groups} | summarize got = percentilew(n, g, 100), wanted = max(n) by g`,
+    `${groups} | extend span = (g % 3 + 2) * 1m, t = datetime(2026-01-01) + n * 1m | sort by g asc, n asc
+      | extend got = row_window_session(t, span, 1h, g != prev(g)), wanted = t - (n - 1) % (g % 3 + 2) * 1m`,
+    `${groups} | summarize old = make_list(strcat("<", n, ">")), next = make_list("") by g
+      | extend got = replace_strings(strcat("<1>", g), old, next), wanted = tostring(g)`,
+  ])('%s', async (query) => {
+    expect(await kql.rows(`${query} | summarize countif(got == wanted) == count()`)).toEqual([[true]]);
+  });
+});

@@ -187,12 +187,14 @@ const percentiles =
   };
 
 function weightedRanks(sql: string, weight: string, shares: string, conditions: string[], group: Group): string {
-  const pairs = group.of(`list([${weight}, 0] ORDER BY ${sql})`, `${sql} IS NOT NULL`, `${weight} > 0`, ...conditions);
+  const weights = group.of(`list(${weight} ORDER BY ${sql})`, `${sql} IS NOT NULL`, `${weight} > 0`, ...conditions);
   const values = group.of(`list(${sql} ORDER BY ${sql})`, `${sql} IS NOT NULL`, `${weight} > 0`, ...conditions);
-  // The fold adds up the weights, and counts the rows that leave the total short of the rank.
-  const step = `[s[1] + w[1], s[2] + (s[1] + w[1] < goal)::INTEGER]`;
+  // The fold adds up the weights, and counts the rows that leave the total short of the goal. Each element carries the
+  // goal, because DuckDB's `list_reduce` reads an outer value from the wrong row when the lists differ in length.
+  const pairs = `list_transform(${weights}, lambda w: [w, goal])`;
+  const step = `[s[1] + w[1], s[2] + (s[1] + w[1] < w[2])::INTEGER]`;
   const short = `list_reduce(${pairs}, lambda s, w: ${step}, [0, 0]::DOUBLE[])[2]::BIGINT`;
-  const goal = `share * list_sum(list_transform(${pairs}, lambda w: w[1])) * (1 - 1e-12)`;
+  const goal = `share * list_sum(${weights}) * (1 - 1e-12)`;
   return `list_transform(${shares}, lambda share: ${values}[${withName('goal', goal, short)} + 1])`;
 }
 

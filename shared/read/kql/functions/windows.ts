@@ -60,9 +60,8 @@ export const windowFunctions: Functions = {
     const window = soFar(call, breaks);
     // Within a run without gaps, each session's start depends on the one before, which takes a fold.
     const times = call.row.window(value('dynamic', `list(${time.sql}) OVER (${window})`));
-    return value(
-      time.type,
-      `list_reduce(${times.sql}, lambda s, t: CASE WHEN t >= s + ${longest.sql} THEN t ELSE s END)`,
-    );
+    // Each element carries the longest span, because `list_reduce` would read it from the wrong row.
+    const pairs = `list_transform(${times.sql}, lambda t: [t, ${longest.sql}])`;
+    return value(time.type, `list_reduce(${pairs}, lambda s, t: CASE WHEN t[1] >= s[1] + t[2] THEN t ELSE s END)[1]`);
   },
 };
