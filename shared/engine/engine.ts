@@ -117,13 +117,21 @@ export class Engine {
     });
   }
 
-  #inBatches<T>(signal: AbortSignal, work: (context: SplitContext) => Promise<T>): Promise<T> {
+  /** The limit on partial rows supposes keys of a usual length. If memory runs out even so, it is tried with less. */
+  async #inBatches<T>(signal: AbortSignal, work: (context: SplitContext) => Promise<T>): Promise<T> {
     const { cache } = this.#lake.access;
     const options = { views: new Map(), signal, resultMegabytes: this.#settings.BACKSIGHT_QUERY_RESULT_MB };
     const shared = { cache, signal, views: this.#views, ...splitLimits(this.#settings) };
-    return this.#supervisor.run(options, (session) =>
-      cache.withOverdraft((pins) => work({ ...shared, session, pins })),
-    );
+    const run = (mostRows: number): Promise<T> =>
+      this.#supervisor.run(options, (session) =>
+        cache.withOverdraft((pins) => work({ ...shared, mostRows, session, pins })),
+      );
+    try {
+      return await run(shared.mostRows);
+    } catch (error) {
+      if (!(error instanceof OutOfMemoryError)) throw error;
+      return run(shared.mostRows / 8);
+    }
   }
 
   async #withinTime<T>(

@@ -26,6 +26,10 @@ export function keptIn(entry: CacheEntry): KeptRows | undefined {
   return contents.get(entry);
 }
 
+export function bytesOf(files: readonly KeptRows[]): number {
+  return files.reduce((sum, { entry }) => sum + entry.bytes, 0);
+}
+
 /** Without a key, the entry is of no use to a later query, and goes when this one lets go of it. */
 export function pinRows(pins: Pins, key: string | undefined): CacheEntry {
   const entry = pins.pin(key ?? randomUUID());

@@ -5,7 +5,7 @@ import type { SplitPlan, Stage } from '../../split/plan.js';
 import type { ReadOptions, Views } from '../needs.js';
 import { FileTooLargeError } from '../process/engine-process.js';
 import { filesIn, type TableFiles } from '../table-files.js';
-import { type Batch, batchesOf } from './batches.js';
+import { batchesOf } from './batches.js';
 import type { SplitContext } from './context.js';
 import { selectKept } from './kept-rows.js';
 import { runStage, type StageResult } from './run-stage.js';
@@ -18,19 +18,19 @@ export async function runStages(
   { onProgress, onEstimate }: ReadOptions,
 ): Promise<Map<string, StageResult>> {
   const work = stages.map((stage) => ({ stage, batches: batchesOf(stage, listed, context.batchBytes) }));
-  const progress = { filesDone: 0, files: work.flatMap(({ batches }) => batches.flatMap(filesIn)).length };
-  const onBatch = (batch: Batch): void => {
-    progress.filesDone += filesIn(batch).length;
-    onProgress?.({ ...progress });
-  };
+  const files = work.flatMap(({ batches }) => batches.flatMap(filesIn)).length;
+  let filesBefore = 0;
+  const report = (filesDone: number): void => onProgress?.({ filesDone: filesBefore + filesDone, files });
 
   const results = new Map<string, StageResult>();
   for (const { stage, batches } of work) {
     const inputs = viewsOf(stage.inputs, results);
     const inputDigests = batches.length > 0 && stage.isRepeatable ? await digestsOf(context, inputs) : [];
     try {
-      const result = await runStage(context, { stage, params, batches, inputs, inputDigests, onBatch });
+      const result = await runStage(context, { stage, params, batches, inputs, inputDigests }, report);
       results.set(stage.name, result);
+      filesBefore += batches.flatMap(filesIn).length;
+      report(0);
       for (const { warning } of result.files) if (warning) onEstimate?.(warning);
     } catch (error) {
       throw error instanceof FileTooLargeError ? tooManyRows(stage, context.mostBytes) : error;

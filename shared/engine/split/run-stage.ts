@@ -1,100 +1,67 @@
-import pLimit from 'p-limit';
 import { hash128 } from '../../base/hash.js';
-import { finishAll, settleAll } from '../../base/settle-all.js';
-import type { Statement } from '../../duckdb/statement.js';
-import { BATCH_PARAMETER, type Stage } from '../../split/plan.js';
-import type { Pins } from '../../store/cache/disk-cache.js';
-import type { Views } from '../needs.js';
-import { selectOver } from '../views.js';
-import { areEnough, type Batch } from './batches.js';
+import { BATCH_PARAMETER } from '../../split/plan.js';
+import { FileTooLargeError } from '../process/engine-process.js';
+import { filesIn } from '../table-files.js';
+import type { Batch } from './batches.js';
 import type { SplitContext } from './context.js';
-import { columnsOf, type KeptRows, keepRows, keptIn, pinRows, type TypedColumns } from './kept-rows.js';
+import { bytesOf, columnsOf, type KeptRows, keepRows, keptIn, pinRows, type TypedColumns } from './kept-rows.js';
 import { partialKeys } from './partial-key.js';
-import { Partials } from './partials.js';
-
-export interface StageWork {
-  readonly stage: Stage;
-  readonly params: Statement['params'];
-  readonly batches: readonly Batch[];
-  /** The results of the stage's inputs. */
-  readonly inputs: Views;
-  readonly inputDigests: readonly string[];
-  /** Hears of each batch that has been read, or found needless. */
-  readonly onBatch: (batch: Batch) => void;
-}
+import { Partials, TooManyKeysError } from './partials.js';
+import { readBatches, type StageWork, viewsWithoutRows } from './read-batches.js';
 
 export interface StageResult {
   readonly columns: TypedColumns;
   readonly files: readonly KeptRows[];
 }
 
+/** Past so many passes over the files, a query would not end within any job's time. */
+const MOST_PASSES = 64;
+
 /** Computes a stage's result, from the partial rows that the cache has kept and those that are new. */
-export async function runStage(context: SplitContext, work: StageWork): Promise<StageResult> {
+export async function runStage(
+  context: SplitContext,
+  work: StageWork,
+  onProgress: (filesDone: number) => void,
+): Promise<StageResult> {
   const { session, pins } = context;
   const { stage, params, batches } = work;
   const keyOf = partialKeys(stage, params, work.inputDigests);
-  const keys = stage.isRepeatable ? new Map(batches.map((batch) => [batch, keyOf(batch)])) : undefined;
-  const resultKey =
-    keys && `merged ${hash128(JSON.stringify([stage.partial, stage.merge, stage.estimate, [...keys.values()]]))}`;
-  const resultEntry = pinRows(pins, resultKey);
+  const keys = new Map<Batch, string>(stage.isRepeatable ? batches.map((batch) => [batch, keyOf(batch)]) : []);
+  const identity = JSON.stringify([stage.partial, stage.merge, stage.estimate, [...keys.values()]]);
+  const resultEntry = pinRows(pins, keys.size > 0 ? `merged ${hash128(identity)}` : undefined);
   const known = keptIn(resultEntry);
-  if (known) {
-    batches.forEach(work.onBatch);
-    return { columns: known.columns, files: [known] };
-  }
+  if (known) return { columns: known.columns, files: [known] };
 
-  const noRows = viewsWithoutRows(work);
   const statement = { text: stage.partial, params: { ...params, [BATCH_PARAMETER]: 0 } };
-  await session.setViews(noRows);
+  await session.setViews(viewsWithoutRows(work));
   const columns = await columnsOf(session, statement);
   if (stage.kind === 'once') {
-    return { columns, files: [await keepRows(context, statement, { entry: pinRows(pins, undefined), columns })] };
+    return { columns, files: [await keepRows(context, statement, { entry: resultEntry, columns })] };
   }
 
-  const partials = new Partials(context, stage, params, columns);
-  const rowsRead = new Map<Batch, number>();
-  const inTurn = pLimit(1);
-  const read = async (batch: Batch, batchPins: Pins): Promise<void> => {
-    const entry = pinRows(pins, keys?.get(batch));
-    const fetching = keptIn(entry) ? Promise.resolve(noRows) : fetchBatch(context, batch, batchPins);
-    const computing = inTurn(async () => {
-      const views = await fetching;
-      if (!keptIn(entry)) await session.setViews(new Map([...noRows, ...views]));
-      const own = { ...statement, params: { ...params, [BATCH_PARAMETER]: batch.number } };
-      const file = await keepRows(context, own, { entry, columns });
-      rowsRead.set(batch, file.rows);
-      await partials.add(file);
-    });
-    await finishAll<unknown>([fetching, computing]);
-  };
-  // The next batch is fetched while DuckDB works, unless it may turn out to be needless.
-  await settleAll(batches, stage.enough ? 1 : 2, async (batch) => {
-    context.signal.throwIfAborted();
-    if (!areEnough(stage, rowsRead, batch)) await context.cache.withOverdraft((batchPins) => read(batch, batchPins));
-    work.onBatch(batch);
-  });
-  if (stage.merge === undefined) return { columns, files: partials.files };
-  const result = await partials.merge(stage.merge, resultEntry);
-  return { columns: result.columns, files: [result] };
-}
-
-/** The inputs, and each table that the stage reads as an empty one. */
-function viewsWithoutRows({ stage: { reads }, inputs }: StageWork): Views {
-  const tables = reads.map(({ table }): [string, string] => {
-    return [table, selectOver([], { table, needs: reads.filter((need) => need.table === table) })];
-  });
-  return new Map([...inputs, ...tables]);
-}
-
-/** Copies that are new to the cache leave it again at once, or years of them would push out the partial rows. */
-function fetchBatch({ views, signal }: SplitContext, batch: Batch, pins: Pins): Promise<Views> {
-  const passing: Pins = {
-    ...pins,
-    pin(key) {
-      const entry = pins.pin(key);
-      if (entry.bytes === 0) entry.isTemporary = true;
-      return entry;
-    },
-  };
-  return views.build([batch], { pins, signal }, passing);
+  // When the keys are too many for memory, the files are read in several passes, each for a share of the keys.
+  const files = batches.flatMap(filesIn).length;
+  let passes = 1;
+  let results: KeptRows[] = [];
+  while (results.length < passes) {
+    const partials = new Partials(context, work, columns, { index: results.length, count: passes });
+    let filesRead = 0;
+    try {
+      await readBatches(context, work, { columns, keys, partials }, (batch) => {
+        filesRead += filesIn(batch).length;
+        onProgress(Math.floor((results.length * files + filesRead) / passes));
+      });
+    } catch (error) {
+      if (!(error instanceof TooManyKeysError)) throw error;
+      passes = Math.ceil((1.5 * passes * files) / (filesRead + 1));
+      if (passes > MOST_PASSES) throw new FileTooLargeError();
+      for (const { entry } of [...results, ...partials.files]) pins.unpin(entry);
+      results = [];
+      continue;
+    }
+    if (stage.merge === undefined) return { columns, files: partials.files };
+    results.push(await partials.merge(stage.merge, passes === 1 ? resultEntry : pinRows(pins, undefined)));
+    if (bytesOf(results) > context.mostBytes) throw new FileTooLargeError();
+  }
+  return { columns: (results[0] as KeptRows).columns, files: results };
 }
