@@ -12,7 +12,7 @@ WITH slots AS (
   FROM requests
   WHERE ($app IS NULL OR appName = $app)
     AND ($name IS NULL OR name = $name)
-  GROUP BY slot
+  GROUP BY ALL
 )
 SELECT
   time_bucket($bin::INTERVAL, first) AS timestamp,

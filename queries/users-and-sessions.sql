@@ -3,12 +3,13 @@
 -- @param bin duration = 1d -- The length of an interval.
 -- @param tz timezone = UTC -- The time zone in which days, weeks and months start.
 -- @param app string = null -- Only the items with this appName.
-WITH activity AS (
+WITH activity AS NOT MATERIALIZED (
   SELECT
-    time_bucket(to_seconds(gcd(epoch($bin::INTERVAL)::BIGINT, 900)), timestamp) AS slot,
+    epoch_us(timestamp) // (gcd(epoch($bin::INTERVAL)::BIGINT, 900) * 1000000) AS slot,
+    timestamp,
     user_Id,
     session_Id,
-    sum(itemCount) AS events
+    itemCount
   FROM (
     SELECT timestamp, itemCount, appName, user_Id, session_Id, operation_SyntheticSource FROM requests
     UNION ALL
@@ -17,14 +18,17 @@ WITH activity AS (
     SELECT timestamp, itemCount, appName, user_Id, session_Id, operation_SyntheticSource FROM customEvents
   )
   WHERE operation_SyntheticSource IS NULL AND ($app IS NULL OR appName = $app)
-  GROUP BY ALL
 ),
 -- A time zone is slow to apply, so it is applied to slots of up to 15 minutes, each of which lies in one interval.
 intervals AS (
-  SELECT slot, time_bucket($bin::INTERVAL, slot, $tz::VARCHAR) AS timestamp
-  FROM (SELECT DISTINCT slot FROM activity)
+  SELECT slot, time_bucket($bin::INTERVAL, first, $tz::VARCHAR) AS start
+  FROM (SELECT slot, min(timestamp) AS first FROM activity GROUP BY slot)
+),
+totals AS (
+  SELECT start, count(DISTINCT user_Id) AS users, count(DISTINCT session_Id) AS sessions, sum(itemCount) AS events
+  FROM activity JOIN intervals USING (slot)
+  GROUP BY start
 )
-SELECT timestamp, count(DISTINCT user_Id) AS users, count(DISTINCT session_Id) AS sessions, sum(events) AS events
-FROM activity JOIN intervals USING (slot)
-GROUP BY timestamp
-ORDER BY timestamp
+SELECT start AS timestamp, users, sessions, events
+FROM totals
+ORDER BY start

@@ -50,5 +50,6 @@ export function sqlRequestOf(query: SavedSql, values: Readonly<Record<string, un
     text: query.sql,
     params: { ...own, from: range.from ?? allTime.from, to: range.to ?? allTime.to },
     range: { from: applied('from'), to: applied('to') },
+    isBuiltIn: query.origin === 'built-in',
   };
 }

@@ -18,6 +18,8 @@ import { rangesRead } from './time-needs.js';
 export interface SqlRequest extends Statement {
   /** Every table holds only the items of this range. */
   readonly range?: TimeRange;
+  /** Only a statement that Backsight wrote is known to be in a form that can be split. */
+  readonly isBuiltIn?: boolean;
 }
 
 export interface SqlPlan {

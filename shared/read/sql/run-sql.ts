@@ -26,8 +26,9 @@ export async function withSql<T>(
 ): Promise<T> {
   const timeoutMs = options.timeoutMs ?? context.settings.BACKSIGHT_QUERY_SECONDS * SECOND;
   const { sql, needs, statement, shift } = await planSql(context, request, timeoutMs);
+  const split = request.isBuiltIn ? 'if needed' : 'never';
   try {
-    return await context.engine.read(needs, (session) => use(session, statement), options);
+    return await context.engine.read(needs, (session) => use(session, statement), { split, ...options });
   } catch (error) {
     throw explainError(error, sql, shift);
   }
