@@ -1,8 +1,8 @@
 import { expect } from 'vitest';
 
-/** Sums of reals depend on the order of their terms in the last digits. */
+/** Sums of reals depend on the order of their terms in the last digits. The nudge keeps exact halves on one side. */
 function rounded(value) {
-  if (typeof value === 'number') return Number.isInteger(value) ? value : Number(value.toPrecision(9));
+  if (typeof value === 'number') return Number.isInteger(value) ? value : Number((value * (1 + 1e-11)).toPrecision(9));
   if (Array.isArray(value)) return value.map(rounded);
   if (value === null || typeof value !== 'object') return value;
   return Object.fromEntries(Object.entries(value).map(([key, member]) => [key, rounded(member)]));
