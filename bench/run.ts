@@ -16,6 +16,7 @@ import { benchMemory } from './memory.js';
 import { benchPaging } from './paging.js';
 import { benchQueries } from './queries.js';
 import { benchCompaction, benchSweep } from './upkeep.js';
+import { benchYears } from './years.js';
 
 const benchmarks: Record<string, (bench: Bench) => Promise<Figures>> = {
   ingest: benchIngest,
@@ -32,6 +33,7 @@ const benchmarks: Record<string, (bench: Bench) => Promise<Figures>> = {
   'cold-query': benchColdQuery,
   'quiet-year': benchQuietYear,
   'bundle-storage': benchBundleStorage,
+  years: benchYears,
   sweep: benchSweep,
   ageing: benchAgeing,
   compaction: benchCompaction,
