@@ -12,6 +12,7 @@ const sessionReply = z.object({
   id: z.union([z.int(), z.string()]),
   name: text,
   state: text,
+  livyInfo: z.object({ currentState: text }).nullish().catch(undefined),
   log: z.array(z.string()).catch([]),
   errorInfo: z.array(z.object({ message: text })).catch([]),
 });
@@ -61,8 +62,10 @@ export class LivyCluster implements SparkCluster {
   async sessionStatus(session: SparkSession): Promise<SessionStatus> {
     const reply = await this.#describe(session);
     if (!reply) return { state: 'missing' };
-    const state = reply.state?.toLowerCase() ?? '';
-    if (!deadStates.includes(state)) return { state: state === 'idle' || state === 'busy' ? 'ready' : 'starting' };
+    // Fabric and Synapse give a state of their own, and Livy's once there is one.
+    const states = [reply.livyInfo?.currentState, reply.state].flatMap((each) => each?.toLowerCase() || []);
+    const state = states.find((each) => deadStates.includes(each));
+    if (!state) return { state: states[0] === 'idle' || states[0] === 'busy' ? 'ready' : 'starting' };
     const reasons = reply.errorInfo.flatMap(({ message }) => message ?? []);
     const lines = reasons.length > 0 ? reasons : reply.log.filter((line) => !/^\s+at /.test(line)).slice(-5);
     return { state: 'dead', cause: this.#calls.withoutSecrets(`Its state is "${state}". ${lines.join(' ')}`) };

@@ -39,7 +39,14 @@ it.each([
 
 it("reads Fabric's ids and reasons, and keeps a token out of an error", async () => {
   const id = '9611f500-0000-4000-8000-000000000000';
-  const dead = { id, name: null, state: 'error', log: null, errorInfo: [{ message: 'The capacity is paused.' }] };
+  const dead = {
+    id,
+    name: null,
+    state: 'starting',
+    livyInfo: { currentState: 'error' },
+    log: null,
+    errorInfo: [{ message: 'The capacity is paused.' }],
+  };
   const { cluster } = clusterAt(FABRIC, () => Response.json(dead));
   const session = await cluster.startSession('job');
   expect(await cluster.sessionStatus(session)).toEqual({ state: 'dead', cause: expect.stringContaining('is paused') });
