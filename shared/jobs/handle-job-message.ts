@@ -1,9 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import type { JobContext } from './context.js';
-import { isFinished, type Job, type JobMessage } from './job.js';
+import { isFinished, type Job, type JobMessage, runsOnSpark } from './job.js';
 import { JobRun } from './job-run.js';
 import { ending, listJobs, updateJob } from './job-store.js';
 import { removeStrayResults } from './results.js';
+import { endUnusedSessions } from './spark-sessions.js';
 
 const MAX_CRASHES = 3;
 const WAIT_SECONDS = 2;
@@ -19,10 +20,19 @@ export async function handleJobMessage(
   const job = await updateJob(context.ledger, message.id, (stored) =>
     claim(context, stored, message, deliveries, worker),
   );
-  if (job?.worker !== worker) return;
-  const run = new JobRun(context, job, worker);
-  if (job.kind !== 'query') return (await waitsInLane(context, job)) ? run.requeue(WAIT_SECONDS) : run.run(stopping);
+  if (job?.worker === worker) await runSlice(context, job, new JobRun(context, job, worker), stopping);
+  // Also without a slice: the job may have been cancelled or given up since this message was sent.
+  if (job && runsOnSpark(job)) await endUnusedSessions(context, job.id);
+}
 
+async function runSlice(context: JobContext, job: Job, run: JobRun, stopping?: AbortSignal): Promise<void> {
+  if (job.kind !== 'query') return (await waitsInLane(context, job)) ? run.requeue(WAIT_SECONDS) : run.run(stopping);
+  // A job on Spark mostly waits, so it need not take turns with the queries that this process runs.
+  await (runsOnSpark(job) ? run.run(stopping) : runAlone(context, job, run, stopping));
+  await removeStrayResults(context, job.id);
+}
+
+async function runAlone(context: JobContext, job: Job, run: JobRun, stopping?: AbortSignal): Promise<void> {
   const running = context.runningQuery;
   if (running.id !== undefined) return run.requeue(WAIT_SECONDS);
   running.id = job.id;
@@ -31,7 +41,6 @@ export async function handleJobMessage(
   } finally {
     running.id = undefined;
   }
-  await removeStrayResults(context, job.id);
 }
 
 /** The queue redelivers a message only after its worker has died, so the job needs no lease of its own. */

@@ -18,6 +18,8 @@ export class JobRun {
   readonly #worker: string;
   readonly #lost = new AbortController();
   #job: Job;
+  /** What the running step has shown, and the ledger does not hold yet. */
+  #unsaved: Pick<Job, 'progress' | 'report'> | undefined;
 
   constructor(context: JobContext, job: Job, worker: string) {
     this.#context = context;
@@ -55,11 +57,15 @@ export class JobRun {
     const context = this.#context;
     const worker = this.#worker;
     const deadline = context.clock() + context.settings.BACKSIGHT_SLICE_SECONDS * SECOND;
-    const step = await stepOf(this.#job.kind);
+    const step = await stepOf(this.#job);
     await this.#save({ state: 'running', startedAt: this.#job.startedAt ?? context.clock() });
+    const showProgress = (progress: number, report: unknown): void => {
+      this.#unsaved = { progress, report: report as JsonObject };
+    };
     while (!signal.aborted) {
       const { id, request, place, report } = this.#job;
-      const advance = await step({ context, id, worker, request, place, report, signal, deadline });
+      const advance = await step({ context, id, worker, request, place, report, signal, deadline, showProgress });
+      this.#unsaved = undefined;
       const changes = { report: advance.report as JsonObject, error: undefined, failures: 0, crashes: 0 };
       if (advance.place === undefined)
         return this.#finish({ ...changes, progress: 1, ...ending(context, 'succeeded') });
@@ -106,7 +112,11 @@ export class JobRun {
     const job = await findJob(this.#context.ledger, id);
     if (job?.worker !== this.#worker) return this.#lost.abort();
     const activeAt = this.#context.clock();
-    if (activeAt - job.activeAt < SHOW_LIFE_EVERY) return;
-    await updateJob(this.#context.ledger, id, ({ worker }) => (worker === this.#worker ? { activeAt } : undefined));
+    const shown = this.#unsaved;
+    if (!shown && activeAt - job.activeAt < SHOW_LIFE_EVERY) return;
+    await updateJob(this.#context.ledger, id, ({ worker }) =>
+      worker === this.#worker ? { ...this.#unsaved, activeAt } : undefined,
+    );
+    if (this.#unsaved === shown) this.#unsaved = undefined;
   }
 }

@@ -13,6 +13,8 @@ export interface Work<Request, Place, Report> {
   readonly signal: AbortSignal;
   /** When the slice ends. */
   readonly deadline: number;
+  /** Shows how far a long step has come. Call it at any rate: only the latest is stored, about once a second. */
+  showProgress(progress: number, report: Report): void;
 }
 
 export interface Advance<Place, Report> {

@@ -1,41 +1,37 @@
 import { Readable } from 'node:stream';
 import { z } from 'zod';
-import type { App } from '../../app/app.js';
-import { SECOND } from '../../base/clock.js';
 import { BacksightError } from '../../base/errors.js';
-import { invalidParameter, quote } from '../../base/suggest.js';
-import { resolveRange } from '../../base/time-range.js';
 import { cancelJob, deleteJob } from '../../jobs/job-store.js';
 import { jobViewSchema, viewOf } from '../../jobs/job-view.js';
-import type { QueryRequest } from '../../jobs/kinds/query.js';
+import type { QueryRequest } from '../../jobs/kinds/query/request.js';
 import { openResult, removeStrayResults } from '../../jobs/results.js';
-import { languages } from '../../read/saved/folders.js';
-import { withFunctions } from '../../read/saved/kql-functions.js';
-import { loadKql } from '../../read/saved/kql-library.js';
-import { guardSql, parameterNames, planSql, type SqlRequest } from '../../read/sql/plan-sql.js';
+import { endUnusedSessions } from '../../jobs/spark-sessions.js';
 import { readingRoutes, requireJob, startingRoute } from '../job-routes.js';
-import { contentTypes, resultParameters } from '../results.js';
+import { jobEngines, planQueryJob, queryJobBody } from '../query-job-request.js';
+import { contentTypes } from '../results.js';
 import type { RouteGroup } from '../route.js';
 import { route } from '../route.js';
-import { checkNames, statementBody } from '../statement-routes.js';
-
-/** A job is one value in the ledger. */
-const MAX_REQUEST_CHARACTERS = 100_000;
 
 const mediaTypes = { csv: contentTypes.csv, ndjson: contentTypes.ndjson, parquet: 'application/vnd.apache.parquet' };
-
-const body = statementBody.extend({
-  q: z.string().describe('One SELECT, or one KQL query.'),
-  language: z.enum(languages).default('sql').describe('That of q.'),
-  format: z.enum(['csv', 'ndjson', 'parquet']).default('csv').describe('That of the result.'),
-  formulas: resultParameters.formulas,
-});
 
 export const jobsRoutes: RouteGroup = {
   segment: 'jobs',
   access: 'function',
   routes: [
-    startingRoute('query', 'Starts a SQL or KQL query that may run long or give a large result.', body, planQuery),
+    startingRoute(
+      'query',
+      'Starts a query or summary that may run long or give a large result.',
+      queryJobBody,
+      planQueryJob,
+    ),
+    route({
+      method: 'GET',
+      path: '/jobs/engines',
+      summary: 'The engines that a query job can choose from.',
+      response: z.object({ engines: z.array(z.enum(jobEngines)) }),
+      answer: async ({ context, app }) =>
+        context.json({ engines: app.settings.BACKSIGHT_SPARK ? jobEngines : ['lake'] }),
+    }),
     ...readingRoutes('query'),
     route({
       method: 'DELETE',
@@ -45,6 +41,7 @@ export const jobsRoutes: RouteGroup = {
       async answer({ context, app }) {
         const { id } = await requireJob(context, app, 'query');
         const job = await cancelJob(app, id);
+        await endUnusedSessions(app, id);
         if (job?.state === 'cancelled') return context.json(viewOf(job));
         await deleteJob(app.ledger, id);
         await removeStrayResults(app, id);
@@ -74,35 +71,3 @@ export const jobsRoutes: RouteGroup = {
     }),
   ],
 };
-
-async function planQuery(app: App, sent: z.output<typeof body>): Promise<{ request: QueryRequest }> {
-  const { q, language, params = {}, format, formulas } = sent;
-  const range = resolveRange(sent, app.clock());
-  const request = { q, ...(language === 'kql' && { language }), params, format, formulas, ...range };
-  if (JSON.stringify(request).length > MAX_REQUEST_CHARACTERS) {
-    throw invalidParameter('q', `must, with params, be at most ${MAX_REQUEST_CHARACTERS} characters long`);
-  }
-  await (language === 'kql' ? checkKqlJob : checkSqlJob)(app, { text: q, params, range });
-  return { request };
-}
-
-async function checkSqlJob(app: App, request: SqlRequest): Promise<void> {
-  checkNames(Object.entries(request.params ?? {}), parameterNames(await guardSql(app.engine, request.text)));
-  await planSql(app, request, app.settings.BACKSIGHT_QUERY_SECONDS * SECOND);
-}
-
-/** Reads no data, since even a `toscalar` in a job may take longer than a request. */
-async function checkKqlJob(app: App, request: SqlRequest): Promise<void> {
-  const { checkKql } = await loadKql();
-  const { diagnostics, parameters } = await checkKql(app, await withFunctions(app, request));
-  if (diagnostics[0]) {
-    const { code, message, ...place } = diagnostics[0];
-    throw new BacksightError(code, message, { details: { ...place, diagnostics: [...diagnostics] } });
-  }
-  const missing = parameters.find(({ name, fallback }) => !fallback && !Object.hasOwn(request.params ?? {}, name));
-  if (missing)
-    throw new BacksightError(
-      'missing_parameter',
-      `The parameter ${quote(missing.name)} has no value. Give it in params.`,
-    );
-}
