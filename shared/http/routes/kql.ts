@@ -9,6 +9,7 @@ import type { CompiledKql } from '../../read/kql/compile-kql.js';
 import { kqlPowerQuery } from '../../read/output/kql-m-code.js';
 import { withFunctions } from '../../read/saved/kql-functions.js';
 import { loadKql } from '../../read/saved/kql-library.js';
+import { withSparkAdvice } from '../../read/spark/advice.js';
 import { kqlScript } from '../../read/spark/scripts.js';
 import { kqlResponse, kqlResultSchema } from '../kql-results.js';
 import { integerParameter } from '../parameters.js';
@@ -76,7 +77,7 @@ async function answer(call: Checked<z.output<typeof options>>, text: string, val
     const started = performance.now();
     return resultResponse(explanation(await explainKql(app, request, limits), started), { format, formulas });
   }
-  return kqlResponse(await runKql(app, request, limits), { format, formulas });
+  return kqlResponse(await withSparkAdvice(app.settings, runKql(app, request, limits)), { format, formulas });
 }
 
 /** What a later request must send to ask the same. `last` stays relative, so that each refresh moves on. */

@@ -11,6 +11,7 @@ import { loadKql, type SavedKql } from '../../read/saved/kql-library.js';
 import { listQueries, requireQuery, type SavedQuery } from '../../read/saved/library.js';
 import { parameterDescription } from '../../read/saved/query-file.js';
 import { parameterSchemas, type SavedSql, sqlRequestOf } from '../../read/saved/saved-query.js';
+import { withSparkAdvice } from '../../read/spark/advice.js';
 import { kqlScript } from '../../read/spark/scripts.js';
 import { runSql } from '../../read/sql/run-sql.js';
 import { kqlResponse } from '../kql-results.js';
@@ -126,7 +127,8 @@ async function answerKql(context: Context, app: App, query: SavedKql, values: Va
   const { format, formulas } = values;
   if (format === 'pyspark') return scriptResponse(await kqlScript(app, request, values.location, options));
   const { explainKql, runKql } = await loadKql();
-  if (format !== 'powerquery') return kqlResponse(await runKql(app, request, options), { format, formulas });
+  if (format !== 'powerquery')
+    return kqlResponse(await withSparkAdvice(app.settings, runKql(app, request, options)), { format, formulas });
   // A wrong value should fail here, and not in Power BI.
   await explainKql(app, request, options);
   return context.text(kqlPowerQuery(sourceOf(context, app, query, range)));

@@ -7,6 +7,7 @@ import { resolveRange, timeParameters } from '../../base/time-range.js';
 import { requireTable } from '../../model/field.js';
 import { statsSince } from '../../model/result.js';
 import { filterParameters, parseFilters } from '../../read/items/filter-parser.js';
+import { withSparkAdvice } from '../../read/spark/advice.js';
 import { summaryScript } from '../../read/spark/scripts.js';
 import { parseShape, summaryParameters } from '../../read/summary/request.js';
 import { summarize } from '../../read/summary/summarize.js';
@@ -62,7 +63,7 @@ async function answer({ context, app, parameters, rest, signal }: Checked<z.outp
   const request = { ...shape, table, filter, range: resolveRange(parameters, now), offset, limit: parameters.limit };
   if (format === 'pyspark')
     return scriptResponse(await summaryScript(app, request, script?.parameters.location, { signal }));
-  const { columns, rows, more } = await summarize(app.engine, request, { signal });
+  const { columns, rows, more } = await withSparkAdvice(app.settings, summarize(app.engine, request, { signal }));
   const next = more ? encodeCursor(scope, [offset + rows.length, Math.floor(now)]) : null;
   return resultResponse({ columns, rows, next, stats: statsSince(started, 'lake') }, { format, formulas });
 }
