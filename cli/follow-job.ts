@@ -36,7 +36,7 @@ async function showProgress(client: ApiClient, first: JobView, signal: AbortSign
   try {
     for (let job = first, warned: string | null = null; !signal.aborted; ) {
       if (isFinished(job)) return job;
-      bar.update(Math.round((job.progress ?? 0) * 1000), `${job.kind} ${job.state}`);
+      bar.update(Math.round((job.progress ?? 0) * 1000), noteOn(job));
       if (job.error && job.error !== warned) bar.warn(`${job.error} The job will try again.`);
       warned = job.error;
       await sleep(POLL_EVERY);
@@ -47,6 +47,11 @@ async function showProgress(client: ApiClient, first: JobView, signal: AbortSign
   }
   const message = `The job is not cancelled. "backsight jobs wait ${first.id}" follows it again.`;
   throw new BacksightError('interrupted', message, { status: 500 });
+}
+
+function noteOn({ kind, state, report }: JobView): string {
+  const doing = typeof report?.stage === 'string' ? `on Spark, ${report.stage}` : state;
+  return `${kind} ${doing}${report?.files ? `, ${report.filesDone} of ${report.files} files` : ''}`;
 }
 
 async function work(dataFolder: string, id: string, signal: AbortSignal): Promise<void> {

@@ -23,7 +23,10 @@ interface Flags extends ClientOptions {
 
 interface QueryFlags extends Flags {
   readonly format: string;
+  readonly engine?: string;
 }
+
+type QuerySource = { q: string; language?: 'kql' } | { saved: string } | { summary: string };
 
 const adminJobs = {
   backfill: 'read files again: prefix=, from=, to=, rejects=true',
@@ -53,16 +56,27 @@ export function addJobsCommand(program: Command): void {
     .default('csv');
   const queryCommand = (usage: string, description: string): Command =>
     command(usage, description).addOption(resultFormat).addOption(output).addOption(noWait);
+  const engine = new Option('--engine <engine>', 'spark runs it on the cluster of BACKSIGHT_SPARK').choices([
+    'lake',
+    'spark',
+  ]);
   queryCommand(
     'query <select> [name=value...]',
     'run a long SELECT; name=value is a $parameter, or from, to or last',
   ).action((q: string, args: string[], flags: QueryFlags) => query({ q }, args, flags));
   queryCommand('kql [query] [name=value...]', 'run a long KQL query; name=value is a parameter, or from, to or last')
     .option('--file <q.kql>', 'read the query from a file')
+    .addOption(engine)
     .action(async (first: string | undefined, others: string[], flags: QueryFlags & { file?: string }) => {
       const { text, args } = await kqlArguments(first, others, flags.file);
       return query({ q: text, language: 'kql' }, args, flags);
     });
+  queryCommand('summary <table> [name=value...]', 'run a long summary')
+    .addOption(engine)
+    .action((summary: string, args: string[], flags: QueryFlags) => query({ summary }, args, flags));
+  queryCommand('run <saved-query> [name=value...]', 'run a long saved query')
+    .addOption(engine)
+    .action((saved: string, args: string[], flags: QueryFlags) => query({ saved }, args, flags));
   for (const [kind, description] of Object.entries(adminJobs)) {
     command(`${kind} [name=value...]`, description)
       .addOption(noWait)
@@ -89,13 +103,19 @@ function list(flags: ClientOptions & { admin?: boolean; format: OutputFormat }):
   return withClient(flags, (client) => printResult(narrowed(client), flags.format));
 }
 
-function query(source: { q: string; language?: 'kql' }, args: string[], flags: QueryFlags): Promise<void> {
+function query(source: QuerySource, args: string[], flags: QueryFlags): Promise<void> {
   const isTime = (name: string): boolean =>
-    timeNames.includes(name) && !(source.language && declaresParameter(source.q, name));
+    timeNames.includes(name) && !('language' in source && declaresParameter(source.q, name));
   const given = Object.entries(bodyOf(toParameters(args)));
   const times = given.filter(([name]) => isTime(name));
   const params = given.filter(([name]) => !isTime(name)).map(([name, value]) => [name.replace(/^param\./, ''), value]);
-  const body = { ...source, format: flags.format, params: Object.fromEntries(params), ...Object.fromEntries(times) };
+  const body = {
+    ...source,
+    format: flags.format,
+    engine: flags.engine,
+    params: Object.fromEntries(params),
+    ...Object.fromEntries(times),
+  };
   return start('/jobs', body, flags, (job, client) => {
     const warnings = job.report?.warnings;
     if (Array.isArray(warnings)) warn(warnings.join(' '));

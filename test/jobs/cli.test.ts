@@ -5,6 +5,7 @@ import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { expect, it, onTestFinished } from 'vitest';
 import { makeItem, openTestApp, tempFolder } from '../support/embedded.js';
+import { answering, startLivy } from '../support/livy.js';
 import { filesUnder, parseLines } from './support.js';
 
 const entry = fileURLToPath(new URL('../../dist/cli/backsight.js', import.meta.url));
@@ -103,4 +104,22 @@ it('has the embedded server take sent messages, and run jobs, scheduled exports 
 
 it('does not send to a hub that is not configured', async () => {
   expect(await backsight('send', '--hub')).toMatchObject({ code: 2, stderr: expect.stringMatching(/BACKSIGHT_HUB/) });
+});
+
+it('runs a summary and a saved query as jobs, and KQL on Spark', async () => {
+  const data = await storeWith([makeItem('requests', { name: 'a', client_City: 'Oslo' })]);
+  const jobs = (...args) => backsight('jobs', ...args, '--data', data);
+  const summary = await jobs('summary', 'requests', 'by=name', 'name__ne=b', 'name__ne=c', 'from=2026-03-01');
+  expect(summary.stdout).toBe('name,count\r\na,1\r\n');
+  expect((await jobs('run', 'requests-by-city', 'from=2026-03-01')).stdout).toContain('Oslo');
+
+  const livy = await startLivy(await answering('SELECT 42 AS Count'));
+  onTestFinished(livy.close);
+  environment.BACKSIGHT_SPARK = livy.url;
+  onTestFinished(() => void delete environment.BACKSIGHT_SPARK);
+  expect(await jobs('kql', 'requests | count', '--engine', 'spark')).toMatchObject({
+    code: 0,
+    stdout: 'Count\r\n42\r\n',
+  });
+  expect([livy.started.length, livy.sessions.size]).toEqual([1, 0]);
 });
