@@ -1,16 +1,16 @@
 import type { VNode } from 'preact';
-import type { Row } from '../../shared/model/result.js';
 import { send } from '../api/client.js';
 import { saveFile } from '../api/download.js';
 import { refresh } from '../api/use-api.js';
 import type { GridColumn } from '../components/grid.js';
+import { Meter } from '../components/meter.js';
 import { Empty } from '../components/states.js';
 import { announce, announceFailure } from '../components/toast.js';
-import { countOf, formatBytes, formatDuration } from '../format/numbers.js';
-import { formatTime, textOf } from '../format/values.js';
-import type { Language } from '../query/language.js';
-import { encode, hrefTo, pairs } from '../state/address.js';
+import { countOf, formatBytes, formatCount, formatDuration } from '../format/numbers.js';
+import { formatTime } from '../format/values.js';
+import { encode } from '../state/address.js';
 import { Ago } from './ago.js';
+import { JobQuery, type JobRequest } from './job-query.js';
 import { Listing, type ListProps } from './listing.js';
 
 /** What the console reads of a row of `/jobs`. */
@@ -21,15 +21,9 @@ interface Job {
   readonly startedAt: string | null;
   readonly finishedAt: string | null;
   readonly expiresAt: string | null;
-  readonly request: {
-    q: string;
-    language?: Language;
-    params?: Row;
-    format: string;
-    from?: string | null;
-    to?: string | null;
-  };
-  readonly report: { rows: number; bytes: number } | null;
+  readonly request: JobRequest;
+  /** Of a job that has succeeded, the size of its result. Before that, how far it has read. */
+  readonly report: { rows: number; bytes: number } | { filesDone: number; files: number; stage?: string } | null;
   readonly error: string | null;
 }
 
@@ -38,11 +32,7 @@ const tones: Readonly<Record<string, string>> = { running: 'warn', succeeded: 'g
 const columns: GridColumn<Job>[] = [
   { name: 'Query', kind: 'fill', cell: (job) => <QueryCell job={job} /> },
   { name: 'State', cell: ({ state }) => <span class={`status ${tones[state] ?? ''}`}>{state}</span> },
-  {
-    name: 'Result',
-    kind: 'number',
-    cell: ({ report }) => report && `${countOf(report.rows, 'row')}, ${formatBytes(report.bytes)}`,
-  },
+  { name: 'Result', kind: 'number', cell: (job) => <ResultCell job={job} /> },
   { name: 'Took', kind: 'number', cell: durationOf },
   { name: 'Created', cell: ({ createdAt }) => <Ago timestamp={createdAt} /> },
   { name: 'Actions', cell: (job) => <Actions job={job} /> },
@@ -70,20 +60,22 @@ export function Jobs(props: ListProps): VNode {
 }
 
 function QueryCell({ job: { request, error } }: { job: Job }): VNode {
-  const values = Object.entries(request.params ?? {}).map(([name, value]) => [`param.${name}`, textOf(value)] as const);
-  const range = pairs({ from: request.from ?? undefined, to: request.to ?? undefined });
   return (
     <>
-      <a
-        class="mono"
-        href={hrefTo([request.language ?? 'sql'], [...range, ['q', request.q], ...values])}
-        title="Run it in the editor"
-      >
-        {request.q.slice(0, 300)}
-      </a>
+      <JobQuery request={request} />
+      {request.engine === 'spark' && <span class="muted small"> on Spark</span>}
       {error && <p class="bad reason">{error}</p>}
     </>
   );
+}
+
+function ResultCell({ job }: { job: Job }): VNode | null {
+  const { report } = job;
+  if (report && 'rows' in report) return <>{`${countOf(report.rows, 'row')}, ${formatBytes(report.bytes)}`}</>;
+  if (!report || !isUnfinished(job)) return null;
+  const { filesDone, files, stage = 'running' } = report;
+  if (stage !== 'running') return <>{stage}</>;
+  return <Meter share={filesDone / files}>{`${formatCount(filesDone)} of ${countOf(files, 'file')}`}</Meter>;
 }
 
 function Actions({ job }: { job: Job }): VNode {

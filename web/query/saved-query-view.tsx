@@ -1,4 +1,6 @@
 import type { VNode } from 'preact';
+import { useRef } from 'preact/hooks';
+import type { JsonObject } from '../../shared/base/json.js';
 import { extentOfAll } from '../api/schema.js';
 import { useApi } from '../api/use-api.js';
 import { RangePicker } from '../components/range-picker.js';
@@ -7,6 +9,7 @@ import { type Address, encode, hrefTo, hrefWith, pairs, param } from '../state/a
 import { navigate } from '../state/navigation.js';
 import { type Extent, rangeChanges, rangeOf, rangeParams } from '../state/range.js';
 import type { ViewProps } from '../view.js';
+import { JobButton } from './job-button.js';
 import { languageNames } from './language.js';
 import { ParameterField } from './parameter-field.js';
 import { QueryList } from './query-list.js';
@@ -50,6 +53,12 @@ function QueryRunner({ address, query, extent }: { address: Address; query: Save
   };
   const given = address.params.filter(([name]) => name.startsWith(PREFIX));
   const run = useRun(missing.length === 0 ? request : undefined);
+  const form = useRef<HTMLFormElement>(null);
+  const asJob = (): JsonObject => {
+    const entered = [...new FormData(form.current ?? undefined)].filter(([, value]) => value !== '');
+    const params = Object.fromEntries(entered.map(([name, value]) => [name.slice(PREFIX.length), String(value)]));
+    return { ...Object.fromEntries(rangeParams(range)), saved: query.name, params };
+  };
   const submit = (event: SubmitEvent): void => {
     event.preventDefault();
     const entered = [...new FormData(event.currentTarget as HTMLFormElement)];
@@ -86,7 +95,7 @@ function QueryRunner({ address, query, extent }: { address: Address; query: Save
           )}
         </details>
       </div>
-      <form class="run-form" onSubmit={submit}>
+      <form ref={form} class="run-form" onSubmit={submit}>
         {query.parameters.map((parameter) => (
           <ParameterField
             key={parameter.name}
@@ -97,6 +106,7 @@ function QueryRunner({ address, query, extent }: { address: Address; query: Save
         ))}
         <div class="tools">
           <RunButtons run={run} />
+          <JobButton language={query.language} query={asJob} />
         </div>
       </form>
       {missing.length === 0 ? (

@@ -87,7 +87,10 @@ export function Workbench({ address, language, recalled }: WorkbenchProps): VNod
         ))}
         <div class="tools">
           <RunButtons run={run} />
-          <JobButton query={{ ...Object.fromEntries(rangeParams(range)), language, q: draft.text, params }} />
+          <JobButton
+            language={language}
+            query={() => ({ ...Object.fromEntries(rangeParams(range)), language, q: draft.text, params })}
+          />
           {!liveFault && <span class="muted small">Shift+Enter runs, Ctrl+Space completes</span>}
           <span class="live-fault bad small" role="status" title={liveFault?.message}>
             {liveFault?.message}
