@@ -12,7 +12,6 @@ const DUCKDB_BINARY = 'node_modules/@duckdb/node-bindings-linux-x64/libduckdb.so
 const UNUSED = [
   /^dist\/cli\//,
   /^package-lock\.json$/,
-  /^web\//,
   /(^|\/)node_modules\/\.(bin\/|package-lock\.json$)/,
   /^node_modules\/.*(\.d\.[cm]?ts|\.map|\/(readme|changelog|history)\.md)$/i,
   /(^|\/)node_modules\/@(azure|azure-rest|typespec)\/[^/]+\/dist\/(browser|react-native|workerd)\//,
@@ -30,13 +29,13 @@ const ENTRY_OPTIONS = { level: 6, mtime: new Date(2020, 0, 1), os: 3, attrs: 0o1
 function stage(folder) {
   /** @type {{ files: string[], [field: string]: unknown }} */
   const manifest = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
-  for (const path of [...manifest.files, 'LICENSE', 'package.json', 'package-lock.json', 'web/package.json']) {
+  for (const path of [...manifest.files, 'LICENSE', 'package.json', 'package-lock.json']) {
     cpSync(join(root, path), join(folder, path), { recursive: true });
   }
   const target = ['--os=linux', '--cpu=x64', '--libc=glibc'];
   const quiet = ['--ignore-scripts', '--prefer-offline', '--no-audit', '--no-fund', '--loglevel=error'];
-  // The workspace web/ has what the build needs, and dist/ is built already.
-  run('npm', ['ci', '--omit=dev', '--workspaces=false', '--include=optional', ...target, ...quiet], { cwd: folder });
+  // The workspace web/ is not copied, so npm leaves out what only the build needs.
+  run('npm', ['ci', '--omit=dev', '--include=optional', ...target, ...quiet], { cwd: folder });
   if (!existsSync(join(folder, DUCKDB_BINARY))) {
     throw new Error("npm did not install DuckDB's Linux x64 binary. It takes npm 10.4 or later to choose a system.");
   }

@@ -40,7 +40,8 @@ async function installNode(version) {
 
 test('the zip holds production files only', () => {
   const { packages } = JSON.parse(readFileSync(join(root, 'package-lock.json'), 'utf8'));
-  const forDevelopment = Object.keys(packages).filter((path) => packages[path].dev);
+  const forBuilding = Object.keys(packages.web.dependencies).map((name) => `node_modules/${name}`);
+  const forDevelopment = [...Object.keys(packages).filter((path) => packages[path].dev), ...forBuilding];
 
   expect(readdirSync(app).sort()).toEqual(['LICENSE', 'dist', 'host.json', 'node_modules', 'package.json', 'queries']);
   expect(forDevelopment).toContain('node_modules/azurite');

@@ -8,6 +8,7 @@ import { readStatus } from '../../shared/ingest/status/status.js';
 import { ingestQueue } from '../../shared/ingest/sweep/enqueue.js';
 import { sweepAll } from '../../shared/ingest/sweep/full-sweep.js';
 import { handleIngestMessage } from '../../shared/ingest/sweep/ingest-queue.js';
+import { NEVER_POISON } from '../host/blob-listener.js';
 import { tarOf, zipOf } from '../ingest/formats/support.js';
 import { apiOf } from '../read/items/support.js';
 import { jsonLines, lakeRows } from '../support/embedded.js';
@@ -32,6 +33,7 @@ async function setUp(count = 30) {
   let skipped = 0;
   const environment = {
     ...settings,
+    ...NEVER_POISON,
     BACKSIGHT_COSMOS: documents.reroute(settings.BACKSIGHT_COSMOS),
     BACKSIGHT_SOURCE: exports.reroute(settings.BACKSIGHT_SOURCE),
     AzureWebJobsStorage: queue.reroute(ledger.reroute(lake.reroute(settings.AzureWebJobsStorage))),
