@@ -13,13 +13,13 @@ import type { SplitPlan, Stage } from '../../split/plan.js';
 import { pythonBlock, pythonCall, pythonText, pythonValue } from './python-text.js';
 
 /** In order, so that each uses only those before it. */
-const RUNTIME_MODULES = ['__init__', 'plan', 'tasks', 'job'];
+const RUNTIME_MODULES = ['__init__', 'plan', 'lake', 'tasks', 'job'];
 
 /** The runtime's modules as one, which then need not import each other. */
 const readRuntime = lazy(async () => {
   const read = (name: string): Promise<string> => readFile(new URL(`./runtime/${name}.py`, import.meta.url), 'utf8');
   const modules = await Promise.all(RUNTIME_MODULES.map(read));
-  return modules.join('\n\n').replace(/(^from \..*\n)+\n/gm, '');
+  return modules.join('\n\n').replace(/(^from \.\w* import (\([^)]*\)|.*)\n)+\n/gm, '');
 });
 
 /** `question` is what the user asked, for whoever reads the script. `lake` is the lake's URI as Spark reaches it. */

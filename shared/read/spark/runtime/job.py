@@ -6,15 +6,25 @@ import os
 import re
 import sys
 
-from pyspark.errors import AnalysisException
 from pyspark.sql import DataFrame, SparkSession, functions
 
-from .plan import Plan, Read, Stage
-from .tasks import Columns, Task, execute, open_duckdb, quote, refuse_large, run_on_all, run_on_batches
+from .lake import read_tables
+from .plan import Plan, Stage
+from .tasks import (
+    FETCH_BYTES,
+    PARCELS,
+    Columns,
+    Task,
+    execute,
+    open_duckdb,
+    quote,
+    run_on_all,
+    run_on_batches,
+    while_small,
+)
 
 # Keys are hashed into this many buckets, which is also the most tasks that merge at once.
 BUCKETS = 256
-PARCELS = "bucket INT, rows BINARY"
 
 # By DuckDB's type: the type to cast a column of the answer to, and Spark's name for that. Any other becomes JSON text.
 ANSWER_TYPES = {
@@ -24,10 +34,6 @@ ANSWER_TYPES = {
     "BOOLEAN": ("BOOLEAN", "BOOLEAN"),
     "TIMESTAMP( WITH TIME ZONE)?": ("TIMESTAMPTZ", "TIMESTAMP"),
 }
-
-
-class LakeUnreadable(Exception):
-    pass
 
 
 def as_answer(sql: str, columns: Columns) -> tuple[str, str]:
@@ -47,40 +53,14 @@ def with_buckets(sql: str, keys: list[str]) -> str:
     return f'SELECT *, hash({", ".join(map(quote, keys))}) % {BUCKETS} AS "#bucket" FROM ({sql}) ORDER BY "#bucket"'
 
 
-def read_table(spark: SparkSession, lake: str, read: Read) -> DataFrame:
-    if spark.version.startswith("3.5.10"):
-        # This release's fast reader refuses the padding that DuckDB puts in a page of under 250 values.
-        spark.conf.set("spark.sql.parquet.enableVectorizedReader", "false")
-    # With the schema given, a file that is older than a column gives null for it.
-    schema = ", ".join(f"`{name}` {kind}" for name, kind, _ in read.columns) + ", `date` DATE"
-    try:
-        rows = (
-            spark.read.schema(schema).option("datetimeRebaseMode", "CORRECTED").parquet(f"{lake}/tables/{read.table}")
-        )
-        rows.schema  # noqa: B018 (Spark Connect looks at the path only now.)
-    except Exception as error:
-        if not (is_missing(error) and is_lake(spark, lake)):
-            raise LakeUnreadable(f"Spark cannot read a Backsight lake at {lake}: {cause_of(error)}") from error
-        # A table has no folder before its first item.
-        rows = spark.createDataFrame([], schema)
-    return rows.where(read.where).drop("date")
-
-
-def is_missing(error: Exception) -> bool:
-    return isinstance(error, AnalysisException) and "PATH_NOT_FOUND" in str(error)
-
-
-def is_lake(spark: SparkSession, lake: str) -> bool:
-    try:
-        return bool(spark.read.format("binaryFile").load(f"{lake}/_format.json").schema)
-    except AnalysisException:
-        return False
-
-
-def cause_of(error: Exception) -> str:
-    """Without Java's stack, and without the line that only says which call failed."""
-    lines = [line.lstrip(": ") for line in str(error).splitlines() if not line.startswith("An error occurred while")]
-    return lines[0] if lines else type(error).__name__
+def make_task(
+    plan: Plan, sql: str, relations: dict[str, Columns], keys: list[str], is_last: bool
+) -> tuple[Task, Columns]:
+    """The task that gives the statement's rows, as parcels or as the answer, and the statement's columns."""
+    with open_duckdb(Task(plan, sql, relations)) as db:
+        columns = [(row[0], row[1]) for row in execute(db, f"DESCRIBE {sql}", plan).fetchall()]
+    sql, schema = as_answer(sql, columns) if is_last else (with_buckets(sql, keys), PARCELS)
+    return Task(plan, sql, relations, schema), columns
 
 
 def union(frames: list[DataFrame]) -> DataFrame:
@@ -91,75 +71,94 @@ class Job:
     """Turns each stage into a DataFrame of parcels, and the last into the answer."""
 
     def __init__(self, spark: SparkSession, lake: str, plan: Plan) -> None:
-        self.spark, self.lake, self.plan = spark, lake, plan
-        self.frames: dict[str, DataFrame] = {}
+        self.spark, self.plan = spark, plan
+        self.tables = read_tables(spark, lake, plan)
+        self.stages = {stage.name: stage for stage in plan.stages}
         self.columns: dict[str, Columns] = {}
-        self.broadcast: dict[str, list[bytes]] = {}
+        # For each stage, the task of `partial`, and then that of `merge` if it has one.
+        self.tasks: dict[str, list[Task]] = {}
+        # The stages whose rows are on the driver. All that read one get the same rows, and it does not run again.
+        self.fetched: dict[str, list[bytes]] = {}
 
     def answer(self) -> DataFrame:
+        last = self.plan.stages[-1]
         for stage in self.plan.stages:
-            self.add(stage, is_last=stage is self.plan.stages[-1])
-        last = self.plan.stages[-1].name
+            self.prepare(stage, is_last=stage is last)
+            if stage.is_spread and not all(map(self.fetch, stage.inputs)):
+                raise ValueError(
+                    f"A subquery or a side of a join gives over {FETCH_BYTES >> 20} MB, which every task would need. "
+                    "Narrow it, or raise FETCH_BYTES in the script."
+                )
         # Backsight's jobs read the metadata, to give the answer the types that it has without Spark.
         named = [
             functions.col(f"c{index}").alias(name, metadata={"duckdb": kind})
-            for index, (name, kind) in enumerate(self.columns[last])
+            for index, (name, kind) in enumerate(self.columns[last.name])
         ]
-        return self.frames[last].select(named)
+        return self.frame(last.name).select(named)
 
-    def add(self, stage: Stage, is_last: bool) -> None:
+    def prepare(self, stage: Stage, is_last: bool) -> None:
         relations = {read.table: [(name, kind) for name, _, kind in read.columns] for read in stage.reads}
         relations |= {name: self.columns[name] for name in [*stage.inputs, stage.source] if name}
-        is_spread = bool(stage.reads or stage.source)
-        broadcast = {name: self.collect(name) for name in stage.inputs if is_spread or name in self.broadcast}
-        task = Task(self.plan, stage.partial, relations, broadcast, is_last and not stage.merge)
-        columns, schema = self.prepare(task, stage.keys if stage.merge else [])
-
-        if is_spread:
-            frame = self.on_batches(task, stage, schema)
-        else:
-            frame = self.on_all(
-                task, {name: self.frames[name] for name in stage.inputs if name not in broadcast}, schema
-            )
+        keys = stage.keys if stage.merge else []
+        task, columns = make_task(self.plan, stage.partial, relations, keys, is_last and not stage.merge)
+        self.tasks[stage.name] = [task]
         if stage.merge:
-            task = Task(self.plan, stage.merge, {"partials": columns}, {}, is_last)
-            columns, schema = self.prepare(task, [])
-            frame = self.on_all(task, {"partials": frame}, schema, by_bucket=bool(stage.keys))
-        self.frames[stage.name], self.columns[stage.name] = frame, columns
+            task, columns = make_task(self.plan, stage.merge, {"partials": columns}, [], is_last)
+            self.tasks[stage.name].append(task)
+        self.columns[stage.name] = columns
 
-    def prepare(self, task: Task, keys: list[str]) -> tuple[Columns, str]:
-        """Makes the statement give parcels or the answer. Gives the columns that it had, and its schema in Spark."""
-        with open_duckdb(dataclasses.replace(task, broadcast={})) as db:
-            columns = [(row[0], row[1]) for row in execute(db, f"DESCRIBE {task.sql}", self.plan).fetchall()]
-        task.sql, schema = as_answer(task.sql, columns) if task.is_last else (with_buckets(task.sql, keys), PARCELS)
-        return columns, schema
+    def partial_task(self, stage: Stage) -> Task:
+        given = {name: self.fetched[name] for name in stage.inputs if name in self.fetched}
+        return dataclasses.replace(self.tasks[stage.name][0], given=given)
 
-    def on_batches(self, task: Task, stage: Stage, schema: str) -> DataFrame:
-        sources = {read.table: read_table(self.spark, self.lake, read) for read in stage.reads}
+    def frame(self, name: str) -> DataFrame:
+        if name in self.fetched:
+            return self.spark.createDataFrame([(0, parcel) for parcel in self.fetched[name]], PARCELS)
+        stage = self.stages[name]
+        task = self.partial_task(stage)
+        if stage.is_spread:
+            frame = self.on_batches(task, stage)
+        else:
+            frame = self.on_all(task, {each: self.frame(each) for each in stage.inputs if each not in task.given})
+        if not stage.merge:
+            return frame
+        return self.on_all(self.tasks[name][1], {"partials": frame}, by_bucket=bool(stage.keys))
+
+    def on_batches(self, task: Task, stage: Stage) -> DataFrame:
+        sources = {
+            read.table: self.tables[read.table].where(read.where).select([name for name, _, _ in read.columns])
+            for read in stage.reads
+        }
         if stage.source:
-            sources[stage.source] = self.frames[stage.source]
+            sources[stage.source] = self.frame(stage.source)
         frames = [
-            rows.mapInArrow(functools.partial(run_on_batches, task, name, name == stage.source), schema)
+            rows.mapInArrow(functools.partial(run_on_batches, task, name, name == stage.source), task.schema)
             for name, rows in sources.items()
         ]
         return union(frames)
 
-    def on_all(self, task: Task, inputs: dict[str, DataFrame], schema: str, by_bucket: bool = False) -> DataFrame:
+    def on_all(self, task: Task, inputs: dict[str, DataFrame], by_bucket: bool = False) -> DataFrame:
         frames = [frame.withColumn("relation", functions.lit(name)) for name, frame in inputs.items()]
         if not by_bucket:
             # Spark starts no task for no rows, but a count of nothing must still give its row.
             frames.append(self.spark.range(0, 1, 1, 1).selectExpr("0", "CAST(NULL AS BINARY)", "''"))
         parcels = union(frames).toDF("bucket", "rows", "relation")
         shuffled = parcels.repartition("bucket") if by_bucket else parcels.repartition(1)
-        return shuffled.mapInArrow(functools.partial(run_on_all, task), schema)
+        return shuffled.mapInArrow(functools.partial(run_on_all, task), task.schema)
 
-    def collect(self, name: str) -> list[bytes]:
-        """Runs a stage now. Whatever reads it later gets these same rows, also where they depend on chance."""
-        if name not in self.broadcast:
-            parcels = self.frames[name].repartition(1).mapInArrow(refuse_large, PARCELS).collect()
-            self.broadcast[name] = [bytes(parcel.rows) for parcel in parcels]
-            self.frames[name] = self.spark.createDataFrame(parcels, PARCELS)
-        return self.broadcast[name]
+    def fetch(self, name: str) -> bool:
+        """Runs a stage now and brings its rows to the driver, unless they are too many."""
+        if name in self.fetched:
+            return True
+        stage = self.stages[name]
+        if not stage.is_spread and all(map(self.fetch, stage.inputs)):
+            batches = while_small(run_on_all(self.partial_task(stage), iter([])))
+            parcels = [parcel for batch in batches for parcel in batch["rows"].to_pylist()]
+        else:
+            parcels = [row.rows for row in self.frame(name).repartition(1).mapInArrow(while_small, PARCELS).collect()]
+        if None not in parcels:
+            self.fetched[name] = [bytes(parcel) for parcel in parcels]
+        return name in self.fetched
 
 
 def run_as_program(result: DataFrame) -> None:

@@ -22,6 +22,10 @@ class Stage:
     keys: list[str]
     merge: str | None  # Reads `partials`, which holds all the partial rows of some keys.
 
+    @property
+    def is_spread(self) -> bool:
+        return bool(self.reads or self.source)
+
 
 @dataclasses.dataclass
 class Plan:

@@ -18,10 +18,12 @@ if TYPE_CHECKING:
 # What DuckDB may hold in each task. Beyond that it spills to the executor's disk.
 MEMORY_LIMIT = "1GB"
 # The most that a stage may give when every task of a later one needs all of it, as with the small side of a join.
-BROADCAST_BYTES = 256 << 20
+FETCH_BYTES = 256 << 20
 BATCH_BYTES = 64 << 20
 # Spark hands Python 10,000 parcels at a time, which must stay far below Arrow's limit of 2 GB.
 PARCEL_BYTES = 16 << 10
+
+PARCELS = "bucket INT, rows BINARY"
 
 Columns = list[tuple[str, str]]  # Each has a name and a type in DuckDB.
 Batches = Iterator[pyarrow.RecordBatch]
@@ -34,8 +36,8 @@ class Task:
     plan: Plan
     sql: str
     relations: dict[str, Columns]
-    broadcast: dict[str, list[bytes]]
-    is_last: bool = False
+    schema: str = PARCELS  # Of what it gives, in Spark. Only the answer is not parcels.
+    given: dict[str, list[bytes]] = dataclasses.field(default_factory=dict)  # The parcels of some relations.
 
 
 def quote(name: str) -> str:
@@ -61,7 +63,7 @@ def open_duckdb(task: Task) -> Iterator["DuckDBPyConnection"]:
             db.execute(macro)
         for name, columns in task.relations.items():
             db.execute(f"CREATE TABLE {quote(name)} ({', '.join(f'{quote(each)} {kind}' for each, kind in columns)})")
-        for name, parcels in task.broadcast.items():
+        for name, parcels in task.given.items():
             insert(db, name, parcels)
         yield db
 
@@ -103,6 +105,10 @@ def pack(batch: pyarrow.RecordBatch) -> pyarrow.RecordBatch:
             buckets.append(run["values"])
             parcels.append(sink.getvalue().to_pybytes())
         start = end
+    return parcel_batch(buckets, parcels)
+
+
+def parcel_batch(buckets: list[int], parcels: list[bytes | None]) -> pyarrow.RecordBatch:
     return pyarrow.record_batch([pyarrow.array(buckets, "int32"), pyarrow.array(parcels, "binary")], ["bucket", "rows"])
 
 
@@ -113,8 +119,8 @@ def insert(db: "DuckDBPyConnection", name: str, parcels: Iterable[bytes]) -> Non
 
 
 def give_rows(db: "DuckDBPyConnection", task: Task, batch: int = 0) -> Batches:
-    for rows in execute(db, task.sql, task.plan, batch).to_arrow_reader(10_000 if task.is_last else 100_000):
-        yield rows if task.is_last else pack(rows)
+    result = execute(db, task.sql, task.plan, batch)
+    yield from map(pack, result.to_arrow_reader(100_000)) if task.schema == PARCELS else result.to_arrow_reader(10_000)
 
 
 def run_on_batches(task: Task, name: str, are_parcels: bool, batches: Batches) -> Batches:
@@ -142,13 +148,12 @@ def run_on_all(task: Task, batches: Batches) -> Batches:
         yield from give_rows(db, task)
 
 
-def refuse_large(batches: Batches) -> Batches:
+def while_small(batches: Batches) -> Batches:
+    """Passes parcels on, and ends with a null one when they grow too many."""
     size = 0
     for batch in batches:
         size += batch.nbytes
-        if size > BROADCAST_BYTES:
-            raise ValueError(
-                f"A subquery or a side of a join gives over {BROADCAST_BYTES >> 20} MB, which every task would need. "
-                "Narrow it, or raise BROADCAST_BYTES in the script."
-            )
+        if size > FETCH_BYTES:
+            yield parcel_batch([0], [None])
+            return
         yield batch
