@@ -3,6 +3,8 @@ import { sparkVersions } from '../../../scripts/spark/install.mjs';
 import { type Notebook, openNotebook } from '../../../scripts/spark/notebook.js';
 import { sharedByFile } from '../../support/cleanup.js';
 import { lakeCases } from './lake-cases.js';
+import { programCases } from './program-cases.js';
+import { scriptCases } from './script-cases.js';
 import { openShop } from './store.js';
 import { walkthroughCases } from './walkthrough-cases.js';
 
@@ -32,4 +34,7 @@ describe.each(sparkVersions)('Spark %s', (version) => {
 
   lakeCases(spark, shop);
   walkthroughCases(spark, shop);
+  scriptCases(spark, shop);
 });
+
+programCases(shop);

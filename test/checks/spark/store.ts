@@ -9,7 +9,10 @@ import { runProgram } from '../programs.js';
 /** Would end a string, or start code, in Python, SQL or a notebook. */
 export const AWKWARD_TEXT = `it's "so" \\ ''' """ \\N{DASH} {x} $y %z\n%sh\t\u2028é日本😀`;
 
-const backsight = (...args) => runProgram(process.execPath, [join(root, 'dist/cli/backsight.js'), ...args]);
+const SAVED_QUERY = `declare query_parameters(millis:real);
+requests | where duration > millis | summarize count() by name | order by name`;
+
+export const backsight = (...args) => runProgram(process.execPath, [join(root, 'dist/cli/backsight.js'), ...args]);
 
 /**
  * Three days of the sample shop, from 1 March 2026, in parts from both of the lake's writers: a bulk load and
@@ -24,7 +27,8 @@ export async function openShop() {
   const app = await openTestApp({ dataFolder, clock: () => now });
   await storeItems(app, lateItems());
   await app.lake.compact({ force: true });
-  return { ...clientOf(app), app, exported, lake: join(dataFolder, 'lake') };
+  await app.objects('queries').put('slow.kql', Buffer.from(SAVED_QUERY));
+  return { ...clientOf(app), dataFolder, exported, lake: join(dataFolder, 'lake') };
 }
 
 function lateItems() {
