@@ -34,7 +34,7 @@ def print_framed(text: str) -> None:
 
 
 def pack_answer(result: DataFrame, most_bytes: int) -> bytes:
-    """Computes the answer, and prints what the app needs to read and check it. The file's columns are c0, c1 and so on."""
+    """Computes the answer, and prints what the app needs to read and check it. Its columns become c0, c1 and so on."""
     numbered = result.toDF(*(f"c{index}" for index in range(len(result.columns))))
     schema = to_arrow_schema(numbered.schema)
 
