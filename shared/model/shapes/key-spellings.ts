@@ -17,7 +17,7 @@ const workspaceSpellings = spellingsOf(workspaceNames);
 const exactNames = new Set([...portalNames, ...workspaceNames, ...timeKeys, 'resourceId']);
 
 /** Where the tables of a union have one name with two types, Kusto adds the type: `DurationMs_real`. */
-const typeSuffix = /_(?:bool|datetime|decimal|dynamic|guid|int|long|real|string|timespan)$/;
+const typeSuffix = /[_ ](?:bool|datetime|decimal|dynamic|guid|int|long|real|string|timespan)$/i;
 
 /** Every record of a file has much the same keys, and working out a loose name is slow. */
 const looseKeys = new LRUCache<string, string>({

@@ -41,7 +41,7 @@ describe.each(Object.entries(writers))('in %s', (_, write) => {
 
   it("a union's type suffixes are taken off", async () => {
     const { DurationMs, Properties, ...rest } = workspaceRequest;
-    const row = { ...rest, DurationMs_long: null, DurationMs_real: DurationMs, Properties_dynamic: Properties };
+    const row = { ...rest, DurationMs_long: null, DurationMs_real: DurationMs, 'PROPERTIES Dynamic': Properties };
     expect(await itemsOf(write([row]))).toEqual(await itemsOf(write([workspaceRequest])));
   });
 
