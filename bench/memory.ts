@@ -45,6 +45,9 @@ const rounds: Record<string, Heavy[]> = {
  */
 const HOST_AND_WORKER_MEGABYTES = 716;
 
+/** Time is not measured here, so a busy machine should not end the run. Every other setting has its default. */
+const patience = { BACKSIGHT_QUERY_SECONDS: '280' };
+
 const FILES = 4;
 /** A file is about one chunk. */
 const ITEMS_PER_FILE = 7000;
@@ -52,7 +55,7 @@ const ITEMS_PER_FILE = 7000;
 /** Linux only. The rounds share one worker, so that each also carries what the earlier ones left. */
 export function benchMemory(): Promise<Figures> {
   return withAzure((azure) =>
-    withHost(azure, async (host) => {
+    withHost({ ...azure, settings: { ...azure.settings, ...patience } }, async (host) => {
       const measured: (Peaks & { load: string })[] = [];
       const measure = async (load: string, work: () => Promise<unknown>): Promise<void> => {
         measured.push({ load, ...(await peaksDuring(host.pid as number, work)) });

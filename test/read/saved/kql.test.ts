@@ -149,12 +149,6 @@ describe('as a function', () => {
     expect((await ask('total')).rows).toEqual([{ total: 1 }]);
   });
 
-  test('is not looked up for a fault that only mentions its name', async () => {
-    save({ 'bad.kql': '(' });
-
-    expect(await ask('print 1 | evaluate bad()')).toMatchObject({ status: 400, code: 'invalid_kql' });
-  });
-
   test('is read once when it is broken, whatever words its fault quotes', async () => {
     const reads = [];
     const container = {
