@@ -29,6 +29,8 @@ const verdict = z.object({
         line: z.int().optional(),
         column: z.int().optional(),
         suggestion: z.string().optional(),
+        unknownName: z.string().optional().describe('The name that stands for no table, function or column.'),
+        isTemporary: z.boolean().optional().describe('The analysis ran out of time, and may pass later.'),
       }),
     )
     .describe('Empty when the query is good.'),
