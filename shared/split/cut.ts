@@ -81,17 +81,14 @@ export class Cutter {
   #lastStep(query: QueryNode, purpose: Purpose): QueryNode {
     const { left, right, from_table: from, where_clause: where } = query;
     if (query.cte_map?.map || !this.rowWise.readsSource(query)) return this.#inside(query);
-    if (left && right) {
-      const own = purpose.blocker || this.#isEnd(purpose) ? purpose : purposes.union;
-      return { ...query, left: this.#cut(left, own), right: this.#cut(right, own) };
-    }
+    if (left && right) return { ...query, left: this.#cut(left, purpose), right: this.#cut(right, purpose) };
     if (!from) return this.#inside(query);
 
     const streams = this.rowWise.streams(from);
     if (streams && isGrouped(query) && isPlainGrouping(query)) {
       return select([star], this.#add({ kind: 'aggregate', query: this.#streamed(query) }));
     }
-    const own = this.#purposeOfInput(query, purpose);
+    const own = purposeOfInput(query, purpose);
     if (!streams || from.type === 'JOIN') return this.#over(query, this.#cutRelation(from, own));
 
     const selection = selectionOf(query);
@@ -100,28 +97,15 @@ export class Cutter {
     return this.#over({ ...query, where_clause: undefined }, { ...stage, alias: from.alias ?? from.table_name });
   }
 
-  #isEnd(purpose: Purpose): boolean {
-    return purpose === purposes.result || purpose === purposes.join;
-  }
-
-  #purposeOfInput(query: QueryNode, purpose: Purpose): Purpose {
-    if (hasWindow(query)) return purposes.window;
-    if (!isGrouped(query)) return purpose;
-    return isPlainGrouping(query) ? purposes.union : purposes.aggregate;
-  }
-
   #cutRelation(relation: TableRef, purpose: Purpose): TableRef {
     const { subquery, left, right, ref_type: kind } = relation;
     if (subquery) return { ...relation, subquery: { node: this.#cut(subquery.node, purpose) } };
     if (!left || !right) return this.#inside(relation);
-    const isLateral = kind === 'CROSS';
-    const own = isLateral ? purpose : purposes.join;
-    const condition = this.#inside(relation.condition);
-    const sides = {
-      left: this.#cutRelation(left, own),
-      right: isLateral ? this.#inside(right) : this.#cutRelation(right, own),
-    };
-    return { ...relation, ...sides, condition };
+    if (kind === 'CROSS') {
+      return { ...relation, left: this.#cutRelation(left, purpose), right: this.#inside(right, purposes.subquery) };
+    }
+    const sides = { left: this.#cutRelation(left, purposes.join), right: this.#cutRelation(right, purposes.join) };
+    return { ...relation, ...sides, condition: this.#inside(relation.condition) };
   }
 
   /** A row-wise query, in which all that does not come in batches has been replaced by stages. */
@@ -153,9 +137,9 @@ export class Cutter {
    * For a tree whose subqueries may refer to the rows around them. Only two things in it surely do not: a shared query,
    * and the read of a table.
    */
-  #inside<T>(tree: T): T {
+  #inside<T>(tree: T, purpose: Purpose = purposes.join): T {
     return replaceAll(tree, (member) => {
-      if (member !== tree && isQuery(member) && this.#shared.has(member)) return this.#once(member, purposes.join);
+      if (member !== tree && isQuery(member) && this.#shared.has(member)) return this.#once(member, purpose);
       if (!this.rowWise.isSource(member)) return undefined;
       const stage = this.#add({ ...purposes.subquery, query: select([star], member) });
       return { ...member, table_name: stage.table_name, alias: member.alias ?? member.table_name };
@@ -167,4 +151,12 @@ export class Cutter {
     this.pieces.push({ ...piece, name });
     return table(name);
   }
+}
+
+/** What to call the step that is kept waiting for all the rows of a query's input. */
+function purposeOfInput(query: QueryNode, later: Purpose): Purpose {
+  if (hasWindow(query)) return purposes.window;
+  if (!isGrouped(query)) return later;
+  // Below a grouping that could be split, only such a union leaves rows that no other step claims.
+  return isPlainGrouping(query) ? purposes.union : purposes.aggregate;
 }
