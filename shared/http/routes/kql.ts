@@ -2,15 +2,12 @@ import { z } from 'zod';
 import { DAY, HOUR, MINUTE, SECOND } from '../../base/clock.js';
 import { invalidParameter } from '../../base/suggest.js';
 import { resolveRange, timeParameters } from '../../base/time-range.js';
-import type { QueryResult } from '../../model/result.js';
-import { statsSince } from '../../model/result.js';
-import { toColumns } from '../../model/tables.js';
-import type { CompiledKql } from '../../read/kql/compile-kql.js';
 import { kqlPowerQuery } from '../../read/output/kql-m-code.js';
 import { withFunctions } from '../../read/saved/kql-functions.js';
 import { loadKql } from '../../read/saved/kql-library.js';
 import { withSparkAdvice } from '../../read/spark/advice.js';
 import { kqlScript } from '../../read/spark/scripts.js';
+import { explainParameter, explanation } from '../explanation.js';
 import { kqlResponse, kqlResultSchema } from '../kql-results.js';
 import { integerParameter } from '../parameters.js';
 import { publicBaseUrl } from '../public-url.js';
@@ -20,14 +17,13 @@ import { formatOrCode, refuseStrayLocation, scriptLocation, scriptResponse } fro
 import { statementRoutes, type Values } from '../statement-routes.js';
 import { kqlEditorRoutes } from './kql-editor.js';
 
-const explain = z.enum(['true', 'false']).optional().describe('true gives the SQL in place of its result.');
 const query = integerParameter(1, 1000).optional().describe('Which query to answer, from 1, if the text has several.');
 const options = z.object({
   ...timeParameters,
   ...resultParameters,
   format: formatOrCode,
   location: scriptLocation,
-  explain,
+  explain: explainParameter,
   query,
 });
 
@@ -75,7 +71,8 @@ async function answer(call: Checked<z.output<typeof options>>, text: string, val
   }
   if (parameters.explain === 'true') {
     const started = performance.now();
-    return resultResponse(explanation(await explainKql(app, request, limits), started), { format, formulas });
+    const compiled = await explainKql(app, request, limits);
+    return resultResponse(await explanation(app.engine, compiled, started), { format, formulas });
   }
   return kqlResponse(await withSparkAdvice(app.settings, runKql(app, request, limits)), { format, formulas });
 }
@@ -95,23 +92,4 @@ function formatDuration(millis: number): string {
   const units = Object.entries({ w: 7 * DAY, d: DAY, h: HOUR, m: MINUTE });
   const [unit, length] = units.find(([, each]) => millis % each === 0) ?? ['s', SECOND];
   return `${millis / length}${unit}`;
-}
-
-/** One row, so that every format and client can show it. */
-function explanation({ statement, needs }: CompiledKql, started: number): QueryResult {
-  const params = Object.fromEntries(
-    Object.entries(statement.params ?? {}).map(([name, value]) => [name, String(value)]),
-  );
-  const reads = needs.map(({ table, columns = [], range }) => ({
-    table,
-    columns: [...columns],
-    from: range?.from ?? null,
-    to: range?.to ?? null,
-  }));
-  return {
-    columns: toColumns({ sql: 'string', params: 'object', reads: 'array' }),
-    rows: [{ sql: statement.text, params, reads }],
-    next: null,
-    stats: statsSince(started, 'lake'),
-  };
 }

@@ -10,7 +10,8 @@ import { filterParameters, parseFilters } from '../../read/items/filter-parser.j
 import { withSparkAdvice } from '../../read/spark/advice.js';
 import { summaryScript } from '../../read/spark/scripts.js';
 import { parseShape, summaryParameters } from '../../read/summary/request.js';
-import { summarize } from '../../read/summary/summarize.js';
+import { summarize, summaryQuery } from '../../read/summary/summarize.js';
+import { explainParameter, explanation } from '../explanation.js';
 import { integerParameter, splitParameters } from '../parameters.js';
 import { resultParameters, resultResponse, resultSchema } from '../results.js';
 import type { RouteGroup } from '../route.js';
@@ -22,6 +23,7 @@ const pageParameters = {
   cursor: z.string().optional().describe('The next of the page before.'),
   ...resultParameters,
   format: formatOrScript,
+  explain: explainParameter,
 };
 
 const query = z.object({ ...summaryParameters.shape, ...timeParameters, ...pageParameters });
@@ -58,11 +60,17 @@ async function answer({ context, app, parameters, rest, signal }: Checked<z.outp
   const shape = parseShape(table, parameters);
 
   if (script && parameters.cursor) throw invalidParameter('cursor', 'cannot be combined with format=pyspark');
+  const explains = parameters.explain === 'true';
+  if (script && explains) throw invalidParameter('explain', 'cannot be combined with format=pyspark');
   const scope = scopeOf(table.name, context);
   const [offset, now] = parameters.cursor ? decodeCursor(scope, cursorValues, parameters.cursor) : [0, app.clock()];
   const request = { ...shape, table, filter, range: resolveRange(parameters, now), offset, limit: parameters.limit };
   if (format === 'pyspark')
     return scriptResponse(await summaryScript(app, request, script?.parameters.location, { signal }));
+  if (explains) {
+    const statement = await summaryQuery(app.engine, request, { signal });
+    return resultResponse(await explanation(app.engine, statement, started), { format, formulas });
+  }
   const { columns, rows, more } = await withSparkAdvice(app.settings, summarize(app.engine, request, { signal }));
   const next = more ? encodeCursor(scope, [offset + rows.length, Math.floor(now)]) : null;
   return resultResponse({ columns, rows, next, stats: statsSince(started, 'lake') }, { format, formulas });
