@@ -21,6 +21,14 @@ it('ingests a folder that holds its own store, compacts, and has nothing to do t
   expect(summary()).toEqual({ files: 1, items: 0, rejected: 0, failedFiles: 0 });
 });
 
+it('bundles the days of a month before it exits', () => {
+  const folder = tempFolder();
+  const records = ['01', '02'].map((day) => ({ ...trace(day), time: `2026-03-${day}T08:00:00Z` }));
+  writeExport(folder, 'two-days.json', jsonLines(records));
+  expect(run(folder, 'ingest', 'two-days.json', '--data', 'store').status).toBe(0);
+  expect(parquetUnder(join(folder, 'store/lake/bundles/traces'))).toEqual([expect.stringMatching(/^2026-03-01_1-1_/)]);
+});
+
 it('warns of rejects, a cut-off end among them, and exits 0', () => {
   const folder = tempFolder();
   writeExport(folder, 'cut.json', `${jsonLines([trace('a')])}{"time":"20`);
