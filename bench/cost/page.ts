@@ -43,6 +43,7 @@ const assumptionNotes: Record<keyof typeof assumptions, string> = {
   unitsPerDelete: 'RU to remove a document that has aged out',
   indexFactor: "Stored bytes for a byte of a document's JSON",
   autoscaleHeadroom: "Autoscale's maximum over the mean load. Writes come in bursts, so each hour is billed at it",
+  mostBundleBytesPerDay: 'Bytes of bundles a day, or as many as the parts have if that is less',
   hostCallsPerDay: 'Storage calls a day by the Functions host, for polling queues and holding leases',
   hostLogBytesPerExecution: 'Bytes that the host logs for an execution',
   fullSweepSecondsPerFile: 'Seconds of a full sweep for each file, if the export keeps all of them',

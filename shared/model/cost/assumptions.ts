@@ -11,6 +11,8 @@ export const assumptions = {
   indexFactor: 1.3,
   /** Autoscale is set to this many times the mean load, and reaches that in every hour. */
   autoscaleHeadroom: 2,
+  /** Only small parts are copied, so bundles stop growing with the volume. */
+  mostBundleBytesPerDay: 45_000_000,
   hostCallsPerDay: 60_000,
   hostLogBytesPerExecution: 3000,
   fullSweepSecondsPerFile: 0.0005,

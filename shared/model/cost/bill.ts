@@ -38,12 +38,14 @@ export function monthlyBill(profile: ProfileName, workload: Workload, plan = cos
   const cosmos = plan && cosmosMonth(plan, day, size, workload.daysKept);
   const seconds = day.billedSeconds + (cosmos?.waitingSeconds ?? 0);
   const logBytes = day.logBytes + day.executions * assumptions.hostLogBytesPerExecution;
+  const partBytes = day.lakeBytes * size;
+  const lakeBytes = partBytes + Math.min(partBytes, assumptions.mostBundleBytesPerDay);
   const lines = {
     Functions: MONTH_DAYS * (priceOfSeconds(seconds) + (day.executions / 1e6) * prices.millionExecutions),
     'Blob listings': MONTH_DAYS * priceOfCalls({ blobLists: day.blobLists }),
     'Other storage calls':
       MONTH_DAYS * priceOfCalls({ ...day, blobLists: 0, queueCalls: day.queueCalls + assumptions.hostCallsPerDay }),
-    'Lake storage': ((day.lakeBytes * size * workload.daysKept) / GIGABYTE) * prices.blobGbMonth,
+    'Lake storage': ((lakeBytes * workload.daysKept) / GIGABYTE) * prices.blobGbMonth,
     'Cosmos DB throughput': cosmos?.throughput ?? 0,
     'Cosmos DB storage': cosmos?.storage ?? 0,
     'Own logs and alerts': ((MONTH_DAYS * logBytes) / GIGABYTE) * prices.logIngestionGb + ALERTS,
