@@ -15,6 +15,7 @@ import { languages } from '../read/saved/folders.js';
 import { loadKql } from '../read/saved/kql-library.js';
 import { requireQuery } from '../read/saved/library.js';
 import { parameterSchemas } from '../read/saved/saved-query.js';
+import { kqlScript } from '../read/spark/scripts.js';
 import { guardSql, parameterNames, planSql } from '../read/sql/plan-sql.js';
 import { summaryParameters } from '../read/summary/request.js';
 import { checkInput, integerParameter, splitParameters } from './parameters.js';
@@ -57,7 +58,7 @@ export async function planQueryJob(app: App, sent: Body): Promise<{ request: Que
     throw invalidParameter('q', `must, with params, be at most ${MAX_REQUEST_CHARACTERS} characters long`);
   }
   const query = await queryOf(app, request);
-  if (query.kind === 'kql') await checkKqlJob(app, query.request);
+  if (query.kind === 'kql') await checkKqlJob(app, query.request, engine);
   if (query.kind === 'sql') {
     if (engine === 'spark') throw sqlStaysHere();
     if ('q' in request)
@@ -99,9 +100,9 @@ function asText(params: Readonly<Record<string, SqlValue | string[]>>): Record<s
 }
 
 /** Reads no data, since even a `toscalar` in a job may take longer than a request. */
-async function checkKqlJob(app: App, request: KqlRequest): Promise<void> {
+async function checkKqlJob(app: App, request: KqlRequest, engine: Body['engine']): Promise<void> {
   const { checkKql } = await loadKql();
-  const { diagnostics, parameters } = await checkKql(app, request);
+  const { diagnostics, parameters, columns } = await checkKql(app, request);
   if (diagnostics[0]) {
     const { code, message, ...place } = diagnostics[0];
     throw new BacksightError(code, message, { details: { ...place, diagnostics: [...diagnostics] } });
@@ -112,4 +113,6 @@ async function checkKqlJob(app: App, request: KqlRequest): Promise<void> {
       'missing_parameter',
       `The parameter ${quote(missing.name)} has no value. Give it in params.`,
     );
+  // With its columns known, a query's script needs no data, and writing it shows whether the query can be split.
+  if (engine === 'spark' && columns) await kqlScript(app, request, undefined);
 }

@@ -112,6 +112,16 @@ it.each([
   expect(livy.sessions.size).toBe(0);
 });
 
+it('refuses KQL that cannot be split: at once or, if its plan depends on the data, before it asks for a session', async () => {
+  const { json, proxy, run } = await withCluster();
+  const q = 'requests | order by timestamp asc | extend before = prev(name)';
+  const body = { q, language: 'kql', engine: 'spark' };
+  expect(await json('POST', '/jobs', body)).toMatchObject({ status: 400, code: 'cannot_split' });
+  const withQuestion = { ...body, q: `${q} | evaluate pivot(name, count(), before)` };
+  expect(await run('/jobs', withQuestion)).toMatchObject({ state: 'failed', errorCode: 'cannot_split' });
+  expect(proxy.calls).toEqual([]);
+});
+
 it('refuses SQL, an address in the request, and Spark without the setting', async () => {
   const { json, get, proxy } = await withCluster();
   expect(await get('/jobs/engines')).toEqual({ engines: ['lake', 'spark'] });
