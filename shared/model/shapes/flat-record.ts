@@ -39,9 +39,14 @@ const genAiContent = compileTable(tables.otherEvents, genAiContentFields, { Attr
 const freeText = /^name$|message$/i;
 
 function flatten(record: JsonObject, context: FlattenContext, columns?: readonly string[]): ItemBuilder {
-  const renames = renamesFor(record, columns ?? Object.keys(record));
+  const renames = isAsAzureExported(record) ? undefined : renamesFor(record, columns ?? Object.keys(record));
   const respelled = renames && flattenRespelled(record, renames, context, columns);
   return respelled ?? flattenInto(chooseTable(record, context, columns), record, context, columns);
+}
+
+/** Nearly all records are, and need no search for other spellings. No query result has `time` or this internal column. */
+function isAsAzureExported({ Type, time, _Internal_WorkspaceResourceId }: JsonObject): boolean {
+  return Type !== undefined && (time !== undefined || _Internal_WorkspaceResourceId !== undefined);
 }
 
 /** Undefined for a record that is no telemetry under the right names either. Another program's keys stay as they are. */
