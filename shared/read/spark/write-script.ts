@@ -29,7 +29,7 @@ export async function writeScript(plan: SplitPlan, question: string, lake: strin
   const planText = pythonCall('Plan', {
     stages: pythonBlock('[', plan.stages.map(stageText), ']'),
     parameters: pythonBlock('{', parameters, '}'),
-    macros: pythonBlock('[', plan.macros.map(pythonText), ']'),
+    macros: pythonBlock('[', macrosInUse(plan).map(pythonText), ']'),
   });
   return `${await readRuntime()}
 
@@ -55,6 +55,14 @@ function refuseUnsplit({ stages }: SplitPlan): void {
     `The query cannot be split for Spark, because ${blocker} needs all of its rows at once. ` +
       'Put a summarize, top or take before that step.',
   );
+}
+
+/** Each task defines the macros anew, and the reader of a script would have to read past them. */
+function macrosInUse({ stages, macros }: SplitPlan): string[] {
+  const words = new Set(
+    stages.flatMap(({ partial, merge }) => `${partial} ${merge}`.toLowerCase().match(/\w+/g) ?? []),
+  );
+  return macros.filter((macro) => words.has(/^CREATE MACRO (\w+)/.exec(macro)?.[1] ?? ''));
 }
 
 function stageText(stage: Stage): string {

@@ -3,6 +3,7 @@ import { dirname, join } from 'node:path';
 import { asyncBufferFromFile, parquetReadObjects } from 'hyparquet';
 import { describe, expect, it } from 'vitest';
 import { installSpark } from '../../../scripts/spark/install.mjs';
+import { lazy } from '../../../shared/base/lazy.js';
 import { tempFolder, writeExport } from '../../support/embedded.js';
 import { runProgram } from '../programs.js';
 import { lintPython } from './python.js';
@@ -12,11 +13,11 @@ import { AWKWARD_TEXT, backsight } from './store.js';
 export function programCases(openShop) {
   const q = `requests | summarize n = count(), latest = max(timestamp) by name | extend text = ${JSON.stringify(AWKWARD_TEXT)} | order by name`;
 
-  async function writeScript() {
+  const script = lazy(async () => {
     const { dataFolder, lake } = await openShop();
-    const script = await backsight('kql', q, '--data', dataFolder, '--format', 'pyspark', '--location', lake);
-    return writeExport(tempFolder(), 'query.py', script);
-  }
+    return backsight('kql', q, '--data', dataFolder, '--format', 'pyspark', '--location', lake);
+  });
+  const writeScript = async () => writeExport(tempFolder(), 'query.py', await script());
 
   describe('a script as a program', () => {
     it('passes ruff and mypy', async () => {
@@ -41,10 +42,10 @@ export function programCases(openShop) {
       ['pyarrow', '__version__ = "9.0.1"', 'needs pyarrow 14.0 or later, and the driver has 9.0.1. Install'],
       ['pandas', 'raise ImportError', 'needs pandas 2.1 or later, and the driver has none. Install'],
     ])('says so when %s is missing or too old', async (name, code, message) => {
-      const script = await writeScript();
+      const file = await writeScript();
       // Python looks beside the script first.
-      writeFileSync(join(dirname(script), `${name}.py`), code);
-      await expect(runProgram(installSpark('4').python, [script])).rejects.toThrow(message);
+      writeFileSync(join(dirname(file), `${name}.py`), code);
+      await expect(runProgram(installSpark('4').python, [file])).rejects.toThrow(message);
     });
   });
 }

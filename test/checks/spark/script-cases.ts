@@ -101,7 +101,7 @@ export function scriptCases(spark, openShop) {
         `INSTALL httpfs FROM 'http://127.0.0.1:${server.address().port}'`,
         'SET enable_external_access = true',
       ]) {
-        const run = spark.run(`with open_duckdb(Task(PLAN, "", {})) as db: db.execute(${python(statement)})`);
+        const run = spark.run(`with open_duckdb(PLAN) as db: db.execute(${python(statement)})`);
         await expect(run, statement).rejects.toThrow(/disabled by configuration|configuration has been locked/);
       }
       expect(calls).toBe(0);

@@ -5,6 +5,7 @@ import functools
 import os
 import re
 import sys
+from typing import TYPE_CHECKING
 
 from pyspark.sql import DataFrame, SparkSession, functions
 
@@ -15,6 +16,7 @@ from .tasks import (
     PARCELS,
     Columns,
     Task,
+    create_relations,
     execute,
     open_duckdb,
     quote,
@@ -22,6 +24,9 @@ from .tasks import (
     run_on_batches,
     while_small,
 )
+
+if TYPE_CHECKING:
+    from duckdb import DuckDBPyConnection
 
 # Keys are hashed into this many buckets, which is also the most tasks that merge at once.
 BUCKETS = 256
@@ -53,14 +58,12 @@ def with_buckets(sql: str, keys: list[str]) -> str:
     return f'SELECT *, hash({", ".join(map(quote, keys))}) % {BUCKETS} AS "#bucket" FROM ({sql}) ORDER BY "#bucket"'
 
 
-def make_task(
-    plan: Plan, sql: str, relations: dict[str, Columns], keys: list[str], is_last: bool
-) -> tuple[Task, Columns]:
-    """The task that gives the statement's rows, as parcels or as the answer, and the statement's columns."""
-    with open_duckdb(Task(plan, sql, relations)) as db:
-        columns = [(row[0], row[1]) for row in execute(db, f"DESCRIBE {sql}", plan).fetchall()]
-    sql, schema = as_answer(sql, columns) if is_last else (with_buckets(sql, keys), PARCELS)
-    return Task(plan, sql, relations, schema), columns
+def make_task(db: "DuckDBPyConnection", bare: Task, keys: list[str], is_last: bool) -> tuple[Task, Columns]:
+    """The task that gives a statement's rows as parcels or as the answer, and the statement's own columns."""
+    create_relations(db, bare)
+    columns = [(row[0], row[1]) for row in execute(db, f"DESCRIBE {bare.sql}", bare.plan).fetchall()]
+    sql, schema = as_answer(bare.sql, columns) if is_last else (with_buckets(bare.sql, keys), PARCELS)
+    return dataclasses.replace(bare, sql=sql, schema=schema), columns
 
 
 def union(frames: list[DataFrame]) -> DataFrame:
@@ -82,8 +85,10 @@ class Job:
 
     def answer(self) -> DataFrame:
         last = self.plan.stages[-1]
+        with open_duckdb(self.plan) as db:
+            for stage in self.plan.stages:
+                self.prepare(db, stage, is_last=stage is last)
         for stage in self.plan.stages:
-            self.prepare(stage, is_last=stage is last)
             if stage.is_spread and not all(map(self.fetch, stage.inputs)):
                 raise ValueError(
                     f"A subquery or a side of a join gives over {FETCH_BYTES >> 20} MB, which every task would need. "
@@ -96,14 +101,14 @@ class Job:
         ]
         return self.frame(last.name).select(named)
 
-    def prepare(self, stage: Stage, is_last: bool) -> None:
+    def prepare(self, db: "DuckDBPyConnection", stage: Stage, is_last: bool) -> None:
         relations = {read.table: [(name, kind) for name, _, kind in read.columns] for read in stage.reads}
         relations |= {name: self.columns[name] for name in [*stage.inputs, stage.source] if name}
         keys = stage.keys if stage.merge else []
-        task, columns = make_task(self.plan, stage.partial, relations, keys, is_last and not stage.merge)
+        task, columns = make_task(db, Task(self.plan, stage.partial, relations), keys, is_last and not stage.merge)
         self.tasks[stage.name] = [task]
         if stage.merge:
-            task, columns = make_task(self.plan, stage.merge, {"partials": columns}, [], is_last)
+            task, columns = make_task(db, Task(self.plan, stage.merge, {"partials": columns}), [], is_last)
             self.tasks[stage.name].append(task)
         self.columns[stage.name] = columns
 

@@ -45,8 +45,8 @@ def quote(name: str) -> str:
 
 
 @contextlib.contextmanager
-def open_duckdb(task: Task) -> Iterator["DuckDBPyConnection"]:
-    """A database with the task's relations, which can reach neither the network nor any file but its own spill."""
+def open_duckdb(plan: Plan) -> Iterator["DuckDBPyConnection"]:
+    """A database with the plan's macros, which can reach neither the network nor any file but its own spill."""
     version = require("duckdb", "an executor")
     if version != DRIVER_VERSIONS["duckdb"]:
         # Two versions can hash a key differently, which would split its group.
@@ -59,13 +59,16 @@ def open_duckdb(task: Task) -> Iterator["DuckDBPyConnection"]:
             SET python_enable_replacements = false; SET enable_progress_bar = false;
             SET TimeZone = 'UTC'; SET Calendar = 'gregorian'; SET memory_limit = '{MEMORY_LIMIT}';
             SET enable_external_access = false; SET lock_configuration = true""")
-        for macro in task.plan.macros:
+        for macro in plan.macros:
             db.execute(macro)
-        for name, columns in task.relations.items():
-            db.execute(f"CREATE TABLE {quote(name)} ({', '.join(f'{quote(each)} {kind}' for each, kind in columns)})")
-        for name, parcels in task.given.items():
-            insert(db, name, parcels)
         yield db
+
+
+def create_relations(db: "DuckDBPyConnection", task: Task) -> None:
+    for name, columns in task.relations.items():
+        declarations = ", ".join(f"{quote(each)} {kind}" for each, kind in columns)
+        db.execute(f"CREATE OR REPLACE TABLE {quote(name)} ({declarations})")
+        insert(db, name, task.given.get(name, []))
 
 
 def execute(db: "DuckDBPyConnection", sql: str, plan: Plan, batch: int = 0) -> "DuckDBPyConnection":
@@ -130,7 +133,8 @@ def run_on_batches(task: Task, name: str, are_parcels: bool, batches: Batches) -
     casts = ", ".join(f"{quote(each)}::{kind} AS {quote(each)}" for each, kind in task.relations[name])
     context = TaskContext.get()
     first_number = (context.partitionId() if context else 0) << 12
-    with open_duckdb(task) as db:
+    with open_duckdb(task.plan) as db:
+        create_relations(db, task)
         db.execute(f"DROP TABLE {quote(name)}")
         for number, table in enumerate(in_tables(batches), first_number):
             db.register("arrow_rows", table)
@@ -140,7 +144,8 @@ def run_on_batches(task: Task, name: str, are_parcels: bool, batches: Batches) -
 
 def run_on_all(task: Task, batches: Batches) -> Batches:
     """Runs the statement once, when each parcel of a partition is in the relation that it names."""
-    with open_duckdb(task) as db:
+    with open_duckdb(task.plan) as db:
+        create_relations(db, task)
         for batch in batches:
             parcels = list(zip(batch["relation"].to_pylist(), batch["rows"].to_pylist(), strict=True))
             for name in task.relations:
