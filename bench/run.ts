@@ -15,6 +15,7 @@ import type { Figures } from './measure.js';
 import { benchMemory } from './memory.js';
 import { benchPaging } from './paging.js';
 import { benchQueries } from './queries.js';
+import { benchSpark } from './spark.js';
 import { benchCompaction, benchSweep } from './upkeep.js';
 import { benchYears } from './years.js';
 
@@ -37,6 +38,7 @@ const benchmarks: Record<string, (bench: Bench) => Promise<Figures>> = {
   sweep: benchSweep,
   ageing: benchAgeing,
   compaction: benchCompaction,
+  spark: benchSpark,
 };
 
 const { values, positionals } = parseArgs({
