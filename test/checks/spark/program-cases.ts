@@ -38,10 +38,11 @@ export function programCases(openShop) {
     });
 
     it.each([
-      ['duckdb', 'raise ImportError', 'needs duckdb 1.5 or later, and the driver has none. Install'],
+      ['duckdb', 'raise ImportError', 'needs duckdb 1.5, and the driver has none. Install'],
+      ['duckdb', '__version__ = "2.0.1"', 'needs duckdb 1.5, and the driver has 2.0.1. Install'],
       ['pyarrow', '__version__ = "9.0.1"', 'needs pyarrow 14.0 or later, and the driver has 9.0.1. Install'],
       ['pandas', 'raise ImportError', 'needs pandas 2.1 or later, and the driver has none. Install'],
-    ])('says so when %s is missing or too old', async (name, code, message) => {
+    ])('says so when %s is missing or of the wrong release (%#)', async (name, code, message) => {
       const file = await writeScript();
       // Python looks beside the script first.
       writeFileSync(join(dirname(file), `${name}.py`), code);

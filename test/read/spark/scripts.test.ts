@@ -1,4 +1,5 @@
 // test/checks/spark runs the scripts. These tests need no Python.
+import { version } from '@duckdb/node-api';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { pythonText, pythonValue } from '../../../shared/read/spark/python-text.js';
@@ -70,6 +71,13 @@ it('reads the tables of a union in one stage, and adds no stage that only passes
       .join('')
       .replaceAll(' ', ''),
   ).toBe('Stage(Read(Read(Read(Stage(');
+});
+
+it("asks the cluster for the engine's own release of DuckDB", async () => {
+  const [major, minor] = version().match(/\d+/g);
+  const script = await (await open()).text('kql', { format, q });
+  expect(script).toContain(`"duckdb": (${major}, ${minor})`);
+  expect(new Set(script.match(/duckdb==[^"]+/g))).toEqual(new Set([`duckdb==${major}.${minor}.*`]));
 });
 
 it('writes any text as string literals in ASCII that hold exactly it', () => {

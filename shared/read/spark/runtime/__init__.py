@@ -20,13 +20,16 @@ OLDEST_VERSIONS = {"duckdb": (1, 5), "pyarrow": (14, 0), "pandas": (2, 1)}
 def require(package: str, place: str) -> str:
     """Gives the package's version, or says what to install."""
     oldest = OLDEST_VERSIONS[package]
-    needs = f"This script needs {package} {oldest[0]}.{oldest[1]} or later, and {place} has"
+    # The statements are written for one release of DuckDB, and could mean something else in the next.
+    takes_later = package != "duckdb"
+    needs = f"This script needs {package} {oldest[0]}.{oldest[1]}{' or later' if takes_later else ''}, and {place} has"
     advice = 'Install on the whole cluster: pip install "duckdb==1.5.*" pyarrow pandas'
     try:
         version: str = importlib.import_module(package).__version__
     except ImportError:
         raise ImportError(f"{needs} none. {advice}") from None
-    if tuple(int(number) for number in re.findall(r"\d+", version)[:2]) < oldest:
+    release = tuple(int(number) for number in re.findall(r"\d+", version)[:2])
+    if release < oldest or (release > oldest and not takes_later):
         raise ImportError(f"{needs} {version}. {advice}")
     return version
 
