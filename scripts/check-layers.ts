@@ -14,6 +14,8 @@ const layers = [
   'split',
   'store',
   'engine',
+  'sql',
+  'kql',
   'read',
   'ingest',
   'jobs',

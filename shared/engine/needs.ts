@@ -1,8 +1,6 @@
 import type { Statement } from '../duckdb/statement.js';
 import type { RowSet } from '../model/result.js';
 
-export type { TableNeed } from '../model/table-need.js';
-
 /**
  * A fixed view of the lake in which each needed table is a relation under its own name and holds each item once.
  *

@@ -1,7 +1,7 @@
 /** A KQL result in the formats of `/sql`. */
 
 import { z } from 'zod';
-import type { KqlResult } from '../read/kql/run-kql.js';
+import type { KqlResult } from '../kql/run-kql.js';
 import { type ResultOptions, resultResponse, resultSchema } from './results.js';
 
 export const kqlResultSchema = resultSchema.extend({

@@ -91,7 +91,7 @@ describe.runIf(process.platform === 'linux' && process.arch === 'x64').each([
 
   test('it answers KQL', async () => {
     const env = { ...process.env, NO_COLOR: '1', TEST_APP_FOLDER: app, TEST_APP_NODE: await findNode() };
-    const args = ['--no', '--', 'vitest', 'run', 'test/read/kql/built-app', '-t', 'the built app'];
+    const args = ['--no', '--', 'vitest', 'run', 'test/kql/built-app', '-t', 'the built app'];
 
     expect(await runProgram('npx', args, { env })).toMatch(/Tests +1 passed/);
   });

@@ -2,8 +2,8 @@ import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test, vi } from 'vitest';
-import { runSql } from '../../shared/read/sql/run-sql.js';
-import { openSql } from '../read/sql/support.js';
+import { runSql } from '../../shared/sql/run-sql.js';
+import { openSql } from '../sql/support.js';
 import { cleanUp } from '../support/cleanup.js';
 import { makeItem } from '../support/embedded.js';
 

@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { runKql } from '../../shared/read/kql/run-kql.js';
+import { runKql } from '../../shared/kql/run-kql.js';
 import { summarize } from '../../shared/read/summary/summarize.js';
 import { hour, summaryRequest } from '../split/support.js';
 import { openLake, requests } from '../store/lake/support.js';

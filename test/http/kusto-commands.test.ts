@@ -1,7 +1,7 @@
 import { createRequire } from 'node:module';
 import { expect, test } from 'vitest';
-import { kqlTables } from '../../shared/read/kql/tables.js';
-import { useKql } from '../read/kql/support.js';
+import { kqlTables } from '../../shared/kql/tables.js';
+import { useKql } from '../kql/support.js';
 import { makeItem } from '../support/embedded.js';
 
 // The product's own copy of the parser leaves out the grammar that commands need.

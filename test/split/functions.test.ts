@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { isAllowedFunction } from '../../shared/read/sql/allowed-functions.js';
 import { aggregateNames, canChange } from '../../shared/split/functions.js';
 import { call } from '../../shared/split/syntax.js';
+import { isAllowedFunction } from '../../shared/sql/allowed-functions.js';
 import { openTestApp } from '../support/embedded.js';
 
 async function allowedFunctions(condition) {

@@ -1,13 +1,13 @@
 /** Generated questions over parts, a bundle and segments with repeats. Each must give the same rows split and whole. */
 import fc from 'fast-check';
 import { beforeAll, expect, test } from 'vitest';
-import { explainKql } from '../../shared/read/kql/run-kql.js';
+import { explainKql } from '../../shared/kql/run-kql.js';
 import { listQueries } from '../../shared/read/saved/library.js';
 import { parameterSchemas, sqlRequestOf } from '../../shared/read/saved/saved-query.js';
-import { planSql } from '../../shared/read/sql/plan-sql.js';
-import { runSql } from '../../shared/read/sql/run-sql.js';
 import { summarize } from '../../shared/read/summary/summarize.js';
-import { useKql } from '../read/kql/support.js';
+import { planSql } from '../../shared/sql/plan-sql.js';
+import { runSql } from '../../shared/sql/run-sql.js';
+import { useKql } from '../kql/support.js';
 import { makeItem } from '../support/embedded.js';
 import { expectSameRows } from '../support/same-rows.js';
 import { hour, summaryRequest } from './support.js';

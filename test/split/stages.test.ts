@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { useKql } from '../read/kql/support.js';
+import { useKql } from '../kql/support.js';
 
 const kql = useKql();
 

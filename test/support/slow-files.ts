@@ -12,6 +12,9 @@ const slowTests = [
   'test/faults/',
   'test/jobs/',
   'test/engine/',
+  'test/split/',
+  'test/kql/',
+  'test/sql/',
   'test/read/',
 ];
 

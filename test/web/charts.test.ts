@@ -3,7 +3,7 @@ import { stackedValues } from '../../web/charts/plot.js';
 import { inferredPlan, renderedPlan } from '../../web/query/chart/chart-plan.js';
 import { chartRows } from '../../web/query/chart/chart-rows.js';
 import { drawingOf } from '../../web/query/chart/series.js';
-import { useKql } from '../read/kql/support.js';
+import { useKql } from '../kql/support.js';
 
 const kql = useKql();
 

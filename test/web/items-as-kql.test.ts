@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { tableNames, tables } from '../../shared/model/tables.js';
 import { itemsAsKql } from '../../web/explore/items-as-kql.js';
-import { useKql } from '../read/kql/support.js';
+import { useKql } from '../kql/support.js';
 import { makeItem } from '../support/embedded.js';
 
 const texts = ['GET /', 'get /a', 'say "hi"\\', "it's\ta\nline\u0001\u2028", 'Ärger 🍵', '5'];

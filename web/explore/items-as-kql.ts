@@ -1,8 +1,8 @@
 /** Writes the KQL that finds what `/query` finds for the same filters. */
 import { parseIsoTimestamp } from '../../shared/base/timestamp.js';
+import { findKqlTable } from '../../shared/kql/tables.js';
 import { type Field, findField } from '../../shared/model/field.js';
 import { type TableName, tables } from '../../shared/model/tables.js';
-import { findKqlTable } from '../../shared/read/kql/tables.js';
 import { kqlString } from '../query/kql-text.js';
 import type { Pairs } from '../state/address.js';
 import { type Condition, operatorsFor, toCondition } from './filters.js';

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import type { App } from '../../app/app.js';
 import { SECOND } from '../../base/clock.js';
 import { intersectRanges } from '../../base/time-range.js';
-import { timespanRange } from '../../read/kql/timespan.js';
+import { timespanRange } from '../../kql/timespan.js';
 import { withWarnings } from '../kql-results.js';
 import type { SplitParameters } from '../parameters.js';
 import { contentTypes } from '../results.js';

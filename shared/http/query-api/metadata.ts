@@ -1,6 +1,6 @@
 /** The tables and functions of a scope, as the Log Analytics query API describes them. */
 import { z } from 'zod';
-import { kqlTables } from '../../read/kql/tables.js';
+import { kqlTables } from '../../kql/tables.js';
 import { type LibraryContext, listFunctions } from '../../read/saved/kql-functions.js';
 import type { Scope } from './scope.js';
 

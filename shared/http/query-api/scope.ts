@@ -1,6 +1,6 @@
 /** What the path of a request asks about. */
 import { BacksightError } from '../../base/errors.js';
-import type { Dialect } from '../../read/kql/tables.js';
+import type { Dialect } from '../../kql/tables.js';
 
 export interface Scope {
   readonly id: string;

@@ -1,9 +1,9 @@
 /** Results as the Log Analytics query API encodes them. */
 import { z } from 'zod';
 import type { JsonObject } from '../../base/json.js';
-import type { KqlTableResult } from '../../read/kql/run-kql.js';
-import { jsonOf } from '../../read/kql/scalars.js';
-import type { KqlType, Scalar } from '../../read/kql/tree.js';
+import type { KqlTableResult } from '../../kql/run-kql.js';
+import { jsonOf } from '../../kql/scalars.js';
+import type { KqlType, Scalar } from '../../kql/tree.js';
 import { type ResponseBody, rowBody } from '../row-body.js';
 
 export const tablesResponse = z.object({

@@ -4,7 +4,7 @@ import { z } from 'zod';
 import type { App } from '../../app/app.js';
 import { BacksightError } from '../../base/errors.js';
 import type { ReadOptions } from '../../engine/needs.js';
-import type { KqlCheck, KqlRequest } from '../../read/kql/run-kql.js';
+import type { KqlCheck, KqlRequest } from '../../kql/run-kql.js';
 import { describeParameter } from '../../read/saved/kql-file.js';
 import { listFunctions, withFunctions } from '../../read/saved/kql-functions.js';
 import { loadKql } from '../../read/saved/kql-library.js';

@@ -13,7 +13,7 @@ import { parameterDescription } from '../../read/saved/query-file.js';
 import { parameterSchemas, type SavedSql, sqlRequestOf } from '../../read/saved/saved-query.js';
 import { withSparkAdvice } from '../../read/spark/advice.js';
 import { kqlScript } from '../../read/spark/scripts.js';
-import { runSql } from '../../read/sql/run-sql.js';
+import { runSql } from '../../sql/run-sql.js';
 import { kqlResponse } from '../kql-results.js';
 import { readParameters } from '../parameters.js';
 import { publicBaseUrl } from '../public-url.js';

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { resolveRange, timeParameters } from '../../base/time-range.js';
-import { guardSql, parameterNames } from '../../read/sql/plan-sql.js';
-import { runSql } from '../../read/sql/run-sql.js';
+import { guardSql, parameterNames } from '../../sql/plan-sql.js';
+import { runSql } from '../../sql/run-sql.js';
 import { resultParameters, resultResponse, resultSchema } from '../results.js';
 import type { RouteGroup } from '../route.js';
 import { checkNames, statementRoutes } from '../statement-routes.js';

@@ -2,12 +2,13 @@ import type { Json } from '../../base/json.js';
 import type { TimeRange } from '../../base/timestamp.js';
 import { quoteName } from '../../duckdb/sql-text.js';
 import type { Statement } from '../../duckdb/statement.js';
-import type { QuerySession, TableNeed } from '../../engine/needs.js';
+import type { QuerySession } from '../../engine/needs.js';
 import { type Field, requireField } from '../../model/field.js';
 import { type Expression, type Filter, filterColumns } from '../../model/filter.js';
 import type { Item } from '../../model/item.js';
 import type { PageBuffer } from '../../model/page-buffer.js';
 import type { Direction } from '../../model/selection.js';
+import type { TableNeed } from '../../model/table-need.js';
 import type { Table } from '../../model/tables.js';
 import { DuckDbCompiler } from './duckdb-compiler.js';
 

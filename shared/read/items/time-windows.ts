@@ -6,9 +6,9 @@ import { type TimeRange, timestampFromMicros, timestampToMicros } from '../../ba
 import { MEGABYTE } from '../../base/units.js';
 import type { Statement } from '../../duckdb/statement.js';
 import type { LakeReader } from '../../engine/engine.js';
-import type { TableNeed } from '../../engine/needs.js';
 import type { Row, RowSet } from '../../model/result.js';
 import type { Direction } from '../../model/selection.js';
+import type { TableNeed } from '../../model/table-need.js';
 import type { TableName } from '../../model/tables.js';
 import type { Lake } from '../../store/lake/lake.js';
 import { bytesOfColumns, type LakeDay, type LakeFile, mayHoldItemsIn, totalSize } from '../../store/lake/layout.js';

@@ -1,10 +1,10 @@
 /** The names that KQL can use here, from the translator's own tables. */
-import { aggregates } from '../kql/functions/aggregates.js';
-import { scalarFunctions } from '../kql/functions/index.js';
-import { operatorNames } from '../kql/operators/index.js';
-import { plugins } from '../kql/operators/plugins.js';
-import { textMatchers } from '../kql/sql/match.js';
-import { kqlTables } from '../kql/tables.js';
+import { aggregates } from '../../kql/functions/aggregates.js';
+import { scalarFunctions } from '../../kql/functions/index.js';
+import { operatorNames } from '../../kql/operators/index.js';
+import { plugins } from '../../kql/operators/plugins.js';
+import { textMatchers } from '../../kql/sql/match.js';
+import { kqlTables } from '../../kql/tables.js';
 
 const matchers = Object.keys(textMatchers).flatMap((name) => [name, `${name}_cs`]);
 const negatable = [...matchers, 'in', 'in~', 'between'];

@@ -1,8 +1,8 @@
 /** The commands that let Azure Data Explorer or a Fabric eventhouse read a table of the lake. */
 
+import { type KqlColumn, type KqlTable, kqlTables, performanceBuckets } from '../../kql/tables.js';
 import type { Column, ColumnType, Table } from '../../model/tables.js';
 import { mapColumns } from '../../model/tables.js';
-import { type KqlColumn, type KqlTable, kqlTables, performanceBuckets } from '../kql/tables.js';
 
 const storedTypes: Readonly<Record<ColumnType, string>> = {
   string: 'string',

@@ -1,7 +1,7 @@
 /** The parts of a `.kql` file. The file is plain KQL, so it also runs as it is, in the portal or with `backsight kql`. */
 import { quote } from '../../base/suggest.js';
-import { jsonOf } from '../kql/scalars.js';
-import type { KqlType, Parameter } from '../kql/tree.js';
+import { jsonOf } from '../../kql/scalars.js';
+import type { KqlType, Parameter } from '../../kql/tree.js';
 import { fileFault, isReserved, type QueryParameter } from './query-file.js';
 
 export interface KqlFile {

@@ -1,8 +1,8 @@
 /** Saved `.kql` files as the functions of other queries. */
 import { SECOND } from '../../base/clock.js';
 import type { ReadOptions } from '../../engine/needs.js';
+import type { KqlRequest } from '../../kql/run-kql.js';
 import type { ReadContext } from '../context.js';
-import type { KqlRequest } from '../kql/run-kql.js';
 import { filesIn, firstOfEachName, foldersOf, type ListedFile, type QueryFolder } from './folders.js';
 import { KqlLibrary, type SavedKql } from './kql-library.js';
 

@@ -2,9 +2,9 @@
 import { lazy } from '../../base/lazy.js';
 import { quote } from '../../base/suggest.js';
 import type { ReadOptions } from '../../engine/needs.js';
-import type { KqlCheck, KqlContext, KqlRequest } from '../kql/run-kql.js';
-import type { KqlFunction } from '../kql/source.js';
-import { findKqlTable } from '../kql/tables.js';
+import type { KqlCheck, KqlContext, KqlRequest } from '../../kql/run-kql.js';
+import type { KqlFunction } from '../../kql/source.js';
+import { findKqlTable } from '../../kql/tables.js';
 import {
   type BrokenQuery,
   brokenQuery,
@@ -18,7 +18,7 @@ import { type KqlFile, parseKqlFile } from './kql-file.js';
 import { fileFault } from './query-file.js';
 
 /** The translator is loaded by the first KQL query, so that no other request waits for it. */
-export const loadKql = lazy(() => import('../kql/run-kql.js'));
+export const loadKql = lazy(() => import('../../kql/run-kql.js'));
 
 /** Functions that share a helper each hold a copy of it, so their text can double at every level. */
 const MOST_CALLED_CHARACTERS = 200_000;

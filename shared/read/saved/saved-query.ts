@@ -2,7 +2,7 @@ import { z } from 'zod';
 import type { TimeRange } from '../../base/timestamp.js';
 import type { SqlValue } from '../../duckdb/statement.js';
 import type { Engine } from '../../engine/engine.js';
-import { guardSql, parameterNames, type SqlRequest } from '../sql/plan-sql.js';
+import { guardSql, parameterNames, type SqlRequest } from '../../sql/plan-sql.js';
 import type { Origin } from './folders.js';
 import { fileFault, parseQueryFile, type QueryFile, valueSchemaOf } from './query-file.js';
 

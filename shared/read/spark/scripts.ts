@@ -1,10 +1,10 @@
 /** The PySpark script of a KQL query or a summary. */
 
 import type { ReadOptions } from '../../engine/needs.js';
+import type { KqlRequest } from '../../kql/run-kql.js';
 import type { TableNeed } from '../../model/table-need.js';
 import type { Query } from '../../split/split-query.js';
 import type { ReadContext } from '../context.js';
-import type { KqlRequest } from '../kql/run-kql.js';
 import { loadKql } from '../saved/kql-library.js';
 import type { SummaryRequest } from '../summary/request.js';
 import { summaryQuery } from '../summary/summarize.js';

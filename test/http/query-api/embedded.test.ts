@@ -2,7 +2,7 @@ import { afterAll, beforeAll, describe, expect, test } from 'vitest';
 import { type RunningServer, startServer } from '../../../cli/server.js';
 import { createApi } from '../../../shared/http/api.js';
 import { routeGroups } from '../../../shared/http/routes/index.js';
-import { useKql } from '../../read/kql/support.js';
+import { useKql } from '../../kql/support.js';
 import { makeItem } from '../../support/embedded.js';
 import { literalsOf } from '../../support/m-code.js';
 import { clientOf, replayPortalExport } from './support.js';

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { type RunningServer, startServer } from '../../../cli/server.js';
-import { useKql } from '../../read/kql/support.js';
+import { useKql } from '../../kql/support.js';
 import { makeItem } from '../../support/embedded.js';
 
 const request = (appName, hour, name = 'GET /') =>

@@ -1,5 +1,5 @@
 import { beforeAll, expect, test } from 'vitest';
-import { useKql } from '../../read/kql/support.js';
+import { useKql } from '../../kql/support.js';
 import { makeItem } from '../../support/embedded.js';
 
 const kql = useKql([makeItem('requests', { name: 'a' }), makeItem('requests', { name: 'b' })], {

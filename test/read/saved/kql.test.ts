@@ -3,8 +3,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { afterAll, beforeEach, describe, expect, test } from 'vitest';
 import { withFunctions } from '../../../shared/read/saved/kql-functions.js';
+import { useKql } from '../../kql/support.js';
 import { makeItem } from '../../support/embedded.js';
-import { useKql } from '../kql/support.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'backsight-'));
 const items = [100, 600, 900].map((duration) => makeItem('requests', { name: `r${duration}`, duration }));

@@ -1,7 +1,7 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { openAzure } from '../../../shared/adapters/azure/open.js';
 import { silentLog } from '../../../shared/base/log.js';
-import { runSql } from '../../../shared/read/sql/run-sql.js';
+import { runSql } from '../../../shared/sql/run-sql.js';
 import { useEmulators } from '../../support/emulators.js';
 import { countFetchedBytes } from '../../support/fetched-bytes.js';
 import { noise, numbers, requests, settledNumbers, statsOf, upTo } from './support.js';

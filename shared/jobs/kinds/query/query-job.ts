@@ -1,10 +1,10 @@
 import { SECOND } from '../../../base/clock.js';
 import type { QuerySession, ReadOptions } from '../../../engine/needs.js';
-import type { CompiledKql } from '../../../read/kql/compile-kql.js';
+import type { CompiledKql } from '../../../kql/compile-kql.js';
 import { loadKql } from '../../../read/saved/kql-library.js';
 import { withSparkAdvice } from '../../../read/spark/advice.js';
-import { withSql } from '../../../read/sql/run-sql.js';
 import { withSummary } from '../../../read/summary/summarize.js';
+import { withSql } from '../../../sql/run-sql.js';
 import type { JobContext } from '../../context.js';
 import { resultFolder } from '../../results.js';
 import type { Step } from '../../step.js';

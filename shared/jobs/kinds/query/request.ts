@@ -3,15 +3,15 @@
 import type { TimeRange } from '../../../base/timestamp.js';
 import type { SqlValue } from '../../../duckdb/statement.js';
 import type { ReadOptions } from '../../../engine/needs.js';
+import type { KqlRequest } from '../../../kql/run-kql.js';
 import { requireTable } from '../../../model/field.js';
 import { parseFilters } from '../../../read/items/filter-parser.js';
-import type { KqlRequest } from '../../../read/kql/run-kql.js';
 import type { CsvOptions } from '../../../read/output/text-formats.js';
 import { type LibraryContext, withFunctions } from '../../../read/saved/kql-functions.js';
 import { requireQuery } from '../../../read/saved/library.js';
 import { sqlRequestOf } from '../../../read/saved/saved-query.js';
-import type { SqlRequest } from '../../../read/sql/plan-sql.js';
 import { parseShape, type SummaryRequest, summaryParameters } from '../../../read/summary/request.js';
+import type { SqlRequest } from '../../../sql/plan-sql.js';
 
 type Values = Readonly<Record<string, SqlValue>>;
 
