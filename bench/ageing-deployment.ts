@@ -1,8 +1,8 @@
 import { connectors } from '../shared/adapters/connectors.js';
 import type { App } from '../shared/app/app.js';
 import { openApp } from '../shared/app/open-app.js';
-import { DAY, HOUR, MINUTE } from '../shared/base/clock.js';
 import { silentLog } from '../shared/base/log.js';
+import { DAY, HOUR, MINUTE } from '../shared/base/units.js';
 import { startOfReading } from '../shared/ingest/files/file-entry.js';
 import { logHeartbeat } from '../shared/ingest/status/heartbeat.js';
 import { readStatus } from '../shared/ingest/status/status.js';

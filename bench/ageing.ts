@@ -1,4 +1,4 @@
-import { MINUTE } from '../shared/base/clock.js';
+import { MINUTE } from '../shared/base/units.js';
 import { readStatus } from '../shared/ingest/status/status.js';
 import { AgeingDeployment } from './ageing-deployment.js';
 import { type Bench, freshFolder } from './data.js';

@@ -1,7 +1,7 @@
 import { cpSync, mkdirSync, renameSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
-import { DAY, MINUTE } from '../shared/base/clock.js';
+import { DAY, MINUTE } from '../shared/base/units.js';
 import { sampleRecords } from '../shared/sample/records.js';
 import { type Bench, END, freshFolder, hourlyExport, ingestedStore, writeRecords } from './data.js';
 import { type Figures, filesUnder, getJson, percentile, whole, withServer } from './measure.js';

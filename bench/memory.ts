@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
-import { DAY } from '../shared/base/clock.js';
+import { DAY } from '../shared/base/units.js';
 import { sampleRecords } from '../shared/sample/records.js';
 import { INGEST_QUEUE } from '../shared/settings/index.js';
 import type { TestHost } from '../test/host/host.js';

@@ -1,5 +1,5 @@
 import type { Notebook } from '../scripts/spark/notebook.js';
-import { DAY } from '../shared/base/clock.js';
+import { DAY } from '../shared/base/units.js';
 import { END } from './data.js';
 import { check, getBytes, median, millisOf, repeat } from './measure.js';
 

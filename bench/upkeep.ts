@@ -4,7 +4,7 @@ import pMap from 'p-map';
 import { sourcePath } from '../shared/adapters/local/folder-source.js';
 import { openEmbedded } from '../shared/adapters/local/open.js';
 import type { App } from '../shared/app/app.js';
-import { HOUR } from '../shared/base/clock.js';
+import { HOUR } from '../shared/base/units.js';
 import { createIngestState } from '../shared/ingest/context.js';
 import { startOfReading } from '../shared/ingest/files/file-entry.js';
 import { ingestFile } from '../shared/ingest/files/ingest-file.js';

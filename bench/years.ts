@@ -1,8 +1,8 @@
 /** Queries over more rows than the cache holds, beside the same queries over a range that fits. */
 import { join } from 'node:path';
 import { openAzure } from '../shared/adapters/azure/open.js';
-import { DAY } from '../shared/base/clock.js';
 import { silentLog } from '../shared/base/log.js';
+import { DAY } from '../shared/base/units.js';
 import { createApi } from '../shared/http/api.js';
 import { routeGroups } from '../shared/http/routes/index.js';
 import { generateParts } from '../test/support/generated-parts.js';

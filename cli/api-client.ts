@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { SECOND } from '../shared/base/clock.js';
 import { BacksightError, describeError } from '../shared/base/errors.js';
 import { isJsonObject, tryParseJson } from '../shared/base/json.js';
+import { SECOND } from '../shared/base/units.js';
 
 export interface Connection {
   readonly baseUrl: string;

@@ -6,7 +6,7 @@
 import { subscribe } from 'node:diagnostics_channel';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { createRequire } from 'node:module';
-import { SECOND } from '../shared/base/clock.js';
+import { SECOND } from '../shared/base/units.js';
 
 const ID_HEADER = 'x-ms-invocation-id';
 const guid = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;

@@ -11,9 +11,9 @@ import type { ApiClient } from '../api-client.js';
 import { addClientOptions, type ClientOptions, withClient } from '../client.js';
 import { followJob, pathOfJob } from '../follow-job.js';
 import { declaresParameter, kqlArguments } from '../kql-text.js';
+import { toParameters } from '../options.js';
 import { formatOption, type OutputFormat, printResult } from '../output/results.js';
 import { warn, writeOut } from '../output/stdout.js';
-import { toParameters } from '../parameters.js';
 import { pages } from '../read-result.js';
 
 interface Flags extends ClientOptions {

@@ -5,9 +5,9 @@ import { findTable } from '../../shared/model/tables.js';
 import { MAX_PAGE_ROWS } from '../../shared/read/items/rows.js';
 import { withClient } from '../client.js';
 import { declaresParameter, kqlArguments } from '../kql-text.js';
+import { toParameters } from '../options.js';
 import { printRows } from '../output/results.js';
 import { writeOut } from '../output/stdout.js';
-import { toParameters } from '../parameters.js';
 import {
   addReadOptions,
   formatOf,

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Command, Option } from 'commander';
 import type { Sender } from '../../shared/adapters/azure/hub-senders.js';
-import { SECOND } from '../../shared/base/clock.js';
 import { BacksightError } from '../../shared/base/errors.js';
+import { SECOND } from '../../shared/base/units.js';
 import { dataOption, wholeNumberFrom } from '../options.js';
 import { counted } from '../output/stdout.js';
 import { startProgress } from '../progress.js';

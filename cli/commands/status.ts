@@ -2,8 +2,8 @@ import { Argument, type Command } from 'commander';
 import { BacksightError } from '../../shared/base/errors.js';
 import type { Status } from '../../shared/ingest/status/status.js';
 import { withClient } from '../client.js';
+import { toParameters } from '../options.js';
 import { safeText, writeOut } from '../output/stdout.js';
-import { toParameters } from '../parameters.js';
 import { addReadOptions, type ReadOptions, readResult } from '../read-result.js';
 
 export function addStatusCommand(program: Command): void {

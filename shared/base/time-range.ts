@@ -1,5 +1,4 @@
 import { z } from 'zod';
-import { DAY, HOUR, MINUTE, SECOND } from './clock.js';
 import { invalidParameter } from './suggest.js';
 import {
   parseIsoTimestamp,
@@ -8,6 +7,7 @@ import {
   timestampFromMillis,
   timestampToMicros,
 } from './timestamp.js';
+import { DAY, HOUR, MINUTE, SECOND } from './units.js';
 
 const units: Readonly<Record<string, number>> = { s: SECOND, m: MINUTE, h: HOUR, d: DAY, w: 7 * DAY };
 const earliestMillis = Date.parse('0001-01-01T00:00:00Z');

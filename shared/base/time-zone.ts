@@ -1,4 +1,4 @@
-import { DAY, HOUR, MINUTE, SECOND } from './clock.js';
+import { DAY, HOUR, MINUTE, SECOND } from './units.js';
 
 export const timeZoneFault = 'must be an IANA time zone such as Europe/Berlin';
 

@@ -68,3 +68,6 @@ export function timestampToMicros(timestamp: string): bigint {
 function microseconds(fraction: string): string {
   return fraction.slice(0, 6).padEnd(6, '0');
 }
+
+/** Milliseconds since 1970. Passed in, so that tests can move time. */
+export type Clock = () => number;

@@ -1,5 +1,5 @@
-import { SECOND } from '../base/clock.js';
 import { BacksightError, shuttingDown } from '../base/errors.js';
+import { SECOND } from '../base/units.js';
 import type { Statement } from '../duckdb/statement.js';
 import type { RowSet } from '../model/result.js';
 import type { TableNeed } from '../model/table-need.js';

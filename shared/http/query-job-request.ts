@@ -2,10 +2,10 @@
 
 import { z } from 'zod';
 import type { App } from '../app/app.js';
-import { SECOND } from '../base/clock.js';
 import { BacksightError } from '../base/errors.js';
 import { invalidParameter, quote } from '../base/suggest.js';
 import { resolveRange } from '../base/time-range.js';
+import { SECOND } from '../base/units.js';
 import type { SqlValue } from '../duckdb/statement.js';
 import { pairsOf, type QueryRequest, type QuerySource, queryOf } from '../jobs/kinds/query/request.js';
 import { sqlStaysHere } from '../jobs/kinds/spark/failures.js';

@@ -1,5 +1,5 @@
-import type { Clock } from '../base/clock.js';
 import type { Log } from '../base/log.js';
+import type { Clock } from '../base/timestamp.js';
 import type { Stores } from '../ports/stores.js';
 import type { Settings } from '../settings/index.js';
 import { SchemaCatalog } from '../store/schema-catalog.js';

@@ -1,6 +1,6 @@
-import { SECOND } from '../base/clock.js';
 import { BacksightError, describeError } from '../base/errors.js';
 import type { JsonObject } from '../base/json.js';
+import { SECOND } from '../base/units.js';
 import type { JobContext } from './context.js';
 import { isFinished, type Job } from './job.js';
 import { ending, findJob, jobQueue, updateJob } from './job-store.js';

@@ -1,5 +1,5 @@
-import { HOUR } from '../base/clock.js';
 import type { JsonObject } from '../base/json.js';
+import { HOUR } from '../base/units.js';
 import { type Ledger, updateEntry } from '../ports/ledger.js';
 import type { Queue } from '../ports/queue.js';
 import { JOBS_QUEUE } from '../settings/index.js';

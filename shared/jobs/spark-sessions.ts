@@ -4,8 +4,8 @@
  */
 
 import { randomBytes } from 'node:crypto';
-import { DAY, MINUTE } from '../base/clock.js';
 import { BacksightError, describeError } from '../base/errors.js';
+import { DAY, MINUTE } from '../base/units.js';
 import { updateEntry } from '../ports/ledger.js';
 import type { SparkCluster, SparkSession } from '../ports/spark-cluster.js';
 import { partitions } from '../store/partitions.js';

@@ -1,4 +1,4 @@
-import { SECOND } from '../base/clock.js';
+import { SECOND } from '../base/units.js';
 import type { JobContext } from './context.js';
 import { handleJobMessage } from './handle-job-message.js';
 import { isFinished } from './job.js';

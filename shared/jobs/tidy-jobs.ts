@@ -1,4 +1,4 @@
-import { MINUTE } from '../base/clock.js';
+import { MINUTE } from '../base/units.js';
 import type { JobContext } from './context.js';
 import { isExpired, isFinished } from './job.js';
 import { deleteJob, listJobs, requeueJob } from './job-store.js';

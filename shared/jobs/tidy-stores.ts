@@ -1,5 +1,5 @@
-import { MINUTE } from '../base/clock.js';
 import { finishAll } from '../base/settle-all.js';
+import { MINUTE } from '../base/units.js';
 import { type InboxContext, removeOldBatches } from '../ingest/hub/inbox-retention.js';
 import { readPartition, updateEntry } from '../ports/ledger.js';
 import { horizonAt } from '../store/horizons.js';

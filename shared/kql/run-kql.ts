@@ -1,9 +1,8 @@
 /** The ways to run or check a KQL query. Each statement passes the guard of a user's SQL, under one time limit. */
 
-import type { Clock } from '../base/clock.js';
-import { SECOND } from '../base/clock.js';
 import { BacksightError } from '../base/errors.js';
-import type { TimeRange } from '../base/timestamp.js';
+import type { Clock, TimeRange } from '../base/timestamp.js';
+import { SECOND } from '../base/units.js';
 import type { SqlValue } from '../duckdb/statement.js';
 import type { Engine } from '../engine/engine.js';
 import type { QuerySession, ReadOptions } from '../engine/needs.js';

@@ -1,9 +1,9 @@
 /** The `timespan` of the Log Analytics query API: an ISO 8601 duration, or an interval. */
 
-import { DAY, HOUR, MINUTE, SECOND } from '../base/clock.js';
 import { invalidParameter } from '../base/suggest.js';
 import { parseTime } from '../base/time-range.js';
 import { type TimeRange, timestampFromMicros, timestampFromMillis, timestampToMicros } from '../base/timestamp.js';
+import { DAY, HOUR, MINUTE, SECOND } from '../base/units.js';
 
 const number = '(\\d{1,12}(?:\\.\\d+)?)';
 const duration = new RegExp(

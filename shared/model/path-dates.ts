@@ -1,4 +1,4 @@
-import { DAY, HOUR } from '../base/clock.js';
+import { DAY, HOUR } from '../base/units.js';
 
 /** The date folders of diagnostic settings and workspace export, of the classic export, and of Event Hubs Capture. */
 const dateFolders = [

@@ -1,5 +1,5 @@
-import { SECOND } from '../base/clock.js';
 import { StoreUnavailableError } from '../base/errors.js';
+import { SECOND } from '../base/units.js';
 
 export interface LedgerEntry<T> {
   readonly key: string;

@@ -1,4 +1,4 @@
-import type { Clock } from '../base/clock.js';
+import type { Clock } from '../base/timestamp.js';
 import type { LakeReader } from '../engine/engine.js';
 import type { Stores } from '../ports/stores.js';
 import type { Settings } from '../settings/index.js';

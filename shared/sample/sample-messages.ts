@@ -1,4 +1,4 @@
-import { DAY, SECOND } from '../base/clock.js';
+import { DAY, SECOND } from '../base/units.js';
 import { sampleRecords } from './records.js';
 
 const RECORDS_PER_MESSAGE = 50;

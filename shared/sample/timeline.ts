@@ -1,4 +1,4 @@
-import { DAY, HOUR, MINUTE } from '../base/clock.js';
+import { DAY, HOUR, MINUTE } from '../base/units.js';
 import { type SampleEvent, TICKS_PER_MS, type Visitor } from './event.js';
 import { playHeartbeat } from './heartbeat.js';
 import type { SampleOptions } from './options.js';

@@ -1,8 +1,8 @@
 import { z } from 'zod';
-import { MINUTE } from '../base/clock.js';
 import { BacksightError } from '../base/errors.js';
 import { type Environment, failUnresolved, isUnresolved, readSettings } from '../base/read-settings.js';
 import { durationParameter } from '../base/time-range.js';
+import { MINUTE } from '../base/units.js';
 import { type TableName, tableNames } from '../model/tables.js';
 import { type Destination, destinationFault, parseDestination } from './destination.js';
 

@@ -1,6 +1,6 @@
 /** The guarded ways to run a user's SELECT. */
 
-import { SECOND } from '../base/clock.js';
+import { SECOND } from '../base/units.js';
 import type { Statement } from '../duckdb/statement.js';
 import type { QuerySession, ReadOptions } from '../engine/needs.js';
 import type { QueryResult } from '../model/result.js';

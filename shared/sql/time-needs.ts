@@ -1,7 +1,7 @@
-import { DAY } from '../base/clock.js';
 import { BacksightError } from '../base/errors.js';
 import { hullOf, intersectRanges, rangeOfDay, rangeThrough } from '../base/time-range.js';
 import { parseIsoTimestamp, type TimeRange, timestampFromMillis } from '../base/timestamp.js';
+import { DAY } from '../base/units.js';
 import type { Statement } from '../duckdb/statement.js';
 import { fold, type TableRef } from '../duckdb/syntax-tree.js';
 import type { Engine } from '../engine/engine.js';

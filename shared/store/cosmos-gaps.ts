@@ -1,6 +1,7 @@
-import { type Clock, DAY, MINUTE } from '../base/clock.js';
 import { hullOf } from '../base/time-range.js';
+import type { Clock } from '../base/timestamp.js';
 import { type TimeRange, timestampFromMillis } from '../base/timestamp.js';
+import { DAY, MINUTE } from '../base/units.js';
 import { type Item, tableOf } from '../model/item.js';
 import type { Position } from '../model/selection.js';
 import type { TableName } from '../model/tables.js';

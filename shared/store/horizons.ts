@@ -1,5 +1,6 @@
-import { type Clock, DAY, MINUTE } from '../base/clock.js';
+import type { Clock } from '../base/timestamp.js';
 import { type TimeRange, timestampFromMillis } from '../base/timestamp.js';
+import { DAY, MINUTE } from '../base/units.js';
 import type { TableName } from '../model/tables.js';
 import { type Ledger, updateEntry } from '../ports/ledger.js';
 import type { Settings } from '../settings/index.js';

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import { type Clock, SECOND } from '../base/clock.js';
+import type { Clock } from '../base/timestamp.js';
+import { SECOND } from '../base/units.js';
 import { type Tombstone, Tombstones } from '../model/tombstones.js';
 import { type Ledger, readPartition, updateEntry } from '../ports/ledger.js';
 import { partitions } from './partitions.js';

@@ -1,6 +1,6 @@
 // Runs the built app. TEST_APP_FOLDER and TEST_APP_NODE point it at an unpacked zip and at another Node.
 import { expect, test } from 'vitest';
-import { HOUR } from '../../shared/base/clock.js';
+import { HOUR } from '../../shared/base/units.js';
 import { profileNames, profileSettings } from '../../shared/model/cost/profiles.js';
 import { startHost } from '../host/start-host.js';
 import { useEmulators } from '../support/emulators.js';

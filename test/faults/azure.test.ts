@@ -1,7 +1,7 @@
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { openAzure } from '../../shared/adapters/azure/open.js';
-import { HOUR } from '../../shared/base/clock.js';
 import { silentLog } from '../../shared/base/log.js';
+import { HOUR } from '../../shared/base/units.js';
 import { ingestFile } from '../../shared/ingest/files/ingest-file.js';
 import { listFiles, listRejects } from '../../shared/ingest/status/listings.js';
 import { readStatus } from '../../shared/ingest/status/status.js';

@@ -1,6 +1,6 @@
 import { gzipSync } from 'node:zlib';
 import { expect, it, vi } from 'vitest';
-import { HOUR, MINUTE } from '../../shared/base/clock.js';
+import { HOUR, MINUTE } from '../../shared/base/units.js';
 import { ingestFile } from '../../shared/ingest/files/ingest-file.js';
 import { sweepRecent } from '../../shared/ingest/sweep/sweep.js';
 import { openIngestion, trace } from '../ingest/harness.js';

@@ -1,6 +1,6 @@
 import { expect, it, onTestFinished, vi } from 'vitest';
 import { AgeingDeployment } from '../../bench/ageing-deployment.js';
-import { DAY, HOUR, MINUTE } from '../../shared/base/clock.js';
+import { DAY, HOUR, MINUTE } from '../../shared/base/units.js';
 import { listFiles } from '../../shared/ingest/status/listings.js';
 import { readStatus } from '../../shared/ingest/status/status.js';
 import { lastFullSweep, sweepAll } from '../../shared/ingest/sweep/full-sweep.js';

@@ -1,5 +1,5 @@
 import { afterEach, describe, expect, it, vi } from 'vitest';
-import { DAY, HOUR, MINUTE, SECOND } from '../../shared/base/clock.js';
+import { DAY, HOUR, MINUTE, SECOND } from '../../shared/base/units.js';
 import { hourFolder, VirtualDeployment } from './virtual-deployment.js';
 
 vi.mock('../../shared/ingest/files/read-chunks.js', () => import('./virtual-reader.js'));

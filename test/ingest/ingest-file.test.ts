@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it, vi } from 'vitest';
-import { HOUR } from '../../shared/base/clock.js';
+import { HOUR } from '../../shared/base/units.js';
 import { ingestFile } from '../../shared/ingest/files/ingest-file.js';
 import { storedRejects } from '../../shared/ingest/files/rejects.js';
 import { ItemWriter } from '../../shared/ingest/write/item-writer.js';

@@ -1,6 +1,6 @@
 import { describe, expect, it, vi } from 'vitest';
 import { sourcePrefix } from '../../shared/adapters/local/folder-source.js';
-import { DAY } from '../../shared/base/clock.js';
+import { DAY } from '../../shared/base/units.js';
 import { filingOf } from '../../shared/ingest/files/filing.js';
 import { sweepAll } from '../../shared/ingest/sweep/full-sweep.js';
 import { sweepBusy, sweepRecent } from '../../shared/ingest/sweep/sweep.js';

@@ -1,5 +1,5 @@
 import { expect, it, vi } from 'vitest';
-import { HOUR, MINUTE } from '../../shared/base/clock.js';
+import { HOUR, MINUTE } from '../../shared/base/units.js';
 import { createApi } from '../../shared/http/api.js';
 import { statusRoutes } from '../../shared/http/routes/status.js';
 import { ingestFile } from '../../shared/ingest/files/ingest-file.js';

@@ -1,7 +1,7 @@
 import { rmSync, utimesSync } from 'node:fs';
 import { describe, expect, it, vi } from 'vitest';
 import { sourcePrefix } from '../../shared/adapters/local/folder-source.js';
-import { DAY, HOUR, MINUTE, SECOND } from '../../shared/base/clock.js';
+import { DAY, HOUR, MINUTE, SECOND } from '../../shared/base/units.js';
 import { ingestAnnouncedFile, ingestQueue } from '../../shared/ingest/sweep/enqueue.js';
 import { lastFullSweep, sweepAll } from '../../shared/ingest/sweep/full-sweep.js';
 import { handleIngestMessage } from '../../shared/ingest/sweep/ingest-queue.js';

@@ -1,5 +1,5 @@
 import { expect, it, vi } from 'vitest';
-import { DAY, HOUR, MINUTE } from '../../shared/base/clock.js';
+import { DAY, HOUR, MINUTE } from '../../shared/base/units.js';
 import { createIngestState } from '../../shared/ingest/context.js';
 import { ingestFile } from '../../shared/ingest/files/ingest-file.js';
 import { storeBatch } from '../../shared/ingest/hub/inbox.js';

@@ -1,7 +1,7 @@
 import { CronExpressionParser } from 'cron-parser';
 import { afterEach, beforeEach, expect, it, vi } from 'vitest';
-import { HOUR, MINUTE, SECOND } from '../../shared/base/clock.js';
 import { silentLog } from '../../shared/base/log.js';
+import { HOUR, MINUTE, SECOND } from '../../shared/base/units.js';
 import { createIngestState } from '../../shared/ingest/context.js';
 import { readStatus } from '../../shared/ingest/status/status.js';
 import { scheduleOf, timetableOf } from '../../shared/jobs/timer/timetable.js';

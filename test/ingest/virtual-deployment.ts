@@ -1,7 +1,7 @@
 import { vi } from 'vitest';
-import { HOUR, MINUTE, SECOND } from '../../shared/base/clock.js';
 import { BacksightError, StoreUnavailableError } from '../../shared/base/errors.js';
 import { silentLog } from '../../shared/base/log.js';
+import { HOUR, MINUTE, SECOND } from '../../shared/base/units.js';
 import { createIngestState } from '../../shared/ingest/context.js';
 import { logHeartbeat } from '../../shared/ingest/status/heartbeat.js';
 import { readStatus } from '../../shared/ingest/status/status.js';

@@ -1,7 +1,7 @@
 import { expect, it, vi } from 'vitest';
 import { sourcePrefix } from '../../shared/adapters/local/folder-source.js';
-import { DAY } from '../../shared/base/clock.js';
 import { StoreUnavailableError } from '../../shared/base/errors.js';
+import { DAY } from '../../shared/base/units.js';
 import { sweepAll } from '../../shared/ingest/sweep/full-sweep.js';
 import { jsonLines, tempFolder, writeExport } from '../support/embedded.js';
 import { openJobApp, requestRecord } from './support.js';

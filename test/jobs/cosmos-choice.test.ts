@@ -1,5 +1,5 @@
 import { expect, it, vi } from 'vitest';
-import { DAY } from '../../shared/base/clock.js';
+import { DAY } from '../../shared/base/units.js';
 import { storeItems } from '../../shared/ingest/write/store-items.js';
 import { applyRetention } from '../../shared/jobs/kinds/retention.js';
 import { makeItem, tempFolder } from '../support/embedded.js';

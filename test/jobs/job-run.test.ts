@@ -1,6 +1,6 @@
 import { expect, it, vi } from 'vitest';
-import { HOUR } from '../../shared/base/clock.js';
 import { StoreUnavailableError } from '../../shared/base/errors.js';
+import { HOUR } from '../../shared/base/units.js';
 import { handleJobMessage } from '../../shared/jobs/handle-job-message.js';
 import { jobQueue, updateJob } from '../../shared/jobs/job-store.js';
 import { tidyJobs } from '../../shared/jobs/tidy-jobs.js';

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { parquetReadObjects } from 'hyparquet';
 import { compressors } from 'hyparquet-compressors';
 import { expect, it, onTestFinished, vi } from 'vitest';
-import { HOUR } from '../../shared/base/clock.js';
+import { HOUR } from '../../shared/base/units.js';
 import { applyRetention } from '../../shared/jobs/kinds/retention.js';
 import { makeItem } from '../support/embedded.js';
 import { filesUnder, openJobApp, parseLines } from './support.js';

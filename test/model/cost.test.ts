@@ -3,7 +3,7 @@ import { expect, it } from 'vitest';
 import { figuresByPage, withFigures } from '../../bench/cost/page.js';
 import { DEFAULT_CONTAINERS } from '../../scripts/deploy/estimate.mjs';
 import { PROFILES } from '../../scripts/deploy/options.mjs';
-import { DAY } from '../../shared/base/clock.js';
+import { DAY } from '../../shared/base/units.js';
 import { billedSeconds } from '../../shared/model/cost/assumptions.js';
 import { azureMonitorBill, meteredItemBytes, monthlyBill } from '../../shared/model/cost/bill.js';
 import { estimateExport } from '../../shared/model/cost/estimate.js';

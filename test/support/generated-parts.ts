@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { DAY } from '../../shared/base/clock.js';
+import { DAY } from '../../shared/base/units.js';
 import { openBatchDatabase } from '../../shared/duckdb/database.js';
 import { partFormat, quoteText } from '../../shared/duckdb/sql-text.js';
 import type { ObjectStore } from '../../shared/ports/object-store.js';

@@ -1,5 +1,5 @@
 import uPlot from 'uplot';
-import { DAY, MINUTE } from '../../shared/base/clock.js';
+import { DAY, MINUTE } from '../../shared/base/units.js';
 import { formatBrief } from '../format/numbers.js';
 import { type Plot, stackedValues } from './plot.js';
 import { seriesOptions } from './series-options.js';

@@ -9,7 +9,7 @@ import { ExportMenu } from '../components/export-menu.js';
 import { CursorPager } from '../components/pager.js';
 import { RangePicker } from '../components/range-picker.js';
 import { Answer, Empty, Failure } from '../components/states.js';
-import { describeStats } from '../format/stats.js';
+import { describeStats } from '../format/numbers.js';
 import { type Address, type Changes, hrefWith, pairs, param } from '../state/address.js';
 import { navigate } from '../state/navigation.js';
 import { type Range, rangeChanges, rangeOf, rangeParams } from '../state/range.js';

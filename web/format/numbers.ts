@@ -1,4 +1,5 @@
-import { DAY, HOUR, MINUTE, SECOND } from '../../shared/base/clock.js';
+import { DAY, HOUR, MINUTE, SECOND } from '../../shared/base/units.js';
+import type { QueryResult } from '../../shared/model/result.js';
 
 const whole = new Intl.NumberFormat('en', { maximumFractionDigits: 0 });
 const brief = new Intl.NumberFormat('en', { notation: 'compact', maximumSignificantDigits: 3 });
@@ -61,4 +62,9 @@ type Unit = readonly [name: string, size: number];
 
 function largestUnit(value: number, units: readonly Unit[]): Unit {
   return units.find(([, size]) => Math.abs(value) >= size) ?? (units.at(-1) as Unit);
+}
+
+export function describeStats({ rows, stats }: QueryResult, noun: string): string {
+  const charge = stats.engine === 'cosmos' ? `, for ${formatCount(stats.requestCharge)} request units` : '';
+  return `${countOf(rows.length, noun)} in ${formatDuration(stats.elapsedMs)}${charge}`;
 }

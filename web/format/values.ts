@@ -1,5 +1,5 @@
-import { DAY, HOUR, MINUTE } from '../../shared/base/clock.js';
 import { isJsonObject, type Json } from '../../shared/base/json.js';
+import { DAY, HOUR, MINUTE } from '../../shared/base/units.js';
 import type { Row } from '../../shared/model/result.js';
 
 export const severityNames = ['Verbose', 'Information', 'Warning', 'Error', 'Critical'];

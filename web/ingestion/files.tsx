@@ -6,8 +6,7 @@ import { formatBytes, formatCount } from '../format/numbers.js';
 import { formatTime, numberOf, textOf } from '../format/values.js';
 import { hrefTo, hrefWith, param } from '../state/address.js';
 import { navigate } from '../state/navigation.js';
-import { Ago } from './ago.js';
-import { FileName } from './file-name.js';
+import { Ago, FileName } from './cells.js';
 import { Listing, type ListProps } from './listing.js';
 
 const tones: Readonly<Record<string, string>> = { done: 'good', failing: 'bad', refused: 'bad', archived: 'warn' };

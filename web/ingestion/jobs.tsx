@@ -9,7 +9,7 @@ import { announce, announceFailure } from '../components/toast.js';
 import { countOf, formatBytes, formatCount, formatDuration } from '../format/numbers.js';
 import { formatTime } from '../format/values.js';
 import { encode } from '../state/address.js';
-import { Ago } from './ago.js';
+import { Ago } from './cells.js';
 import { JobQuery, type JobRequest } from './job-query.js';
 import { Listing, type ListProps } from './listing.js';
 

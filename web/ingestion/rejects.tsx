@@ -5,8 +5,7 @@ import { Empty } from '../components/states.js';
 import { formatCount } from '../format/numbers.js';
 import { numberOf, textOf } from '../format/values.js';
 import { hrefWith, param } from '../state/address.js';
-import { Ago } from './ago.js';
-import { FileName } from './file-name.js';
+import { Ago, FileName } from './cells.js';
 import { Listing, type ListProps } from './listing.js';
 
 const columns: GridColumn<Row>[] = [

@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { SECOND } from '../../shared/base/clock.js';
+import { SECOND } from '../../shared/base/units.js';
 import { countOf, formatBytes, formatCount, formatDuration } from '../format/numbers.js';
 import { formatAgo } from '../format/values.js';
 import { hrefTo } from '../state/address.js';

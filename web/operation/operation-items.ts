@@ -1,4 +1,4 @@
-import { DAY } from '../../shared/base/clock.js';
+import { DAY } from '../../shared/base/units.js';
 import type { QueryResult, Row } from '../../shared/model/result.js';
 import type { TableName } from '../../shared/model/tables.js';
 import { type ApiRequest, fetchJson } from '../api/client.js';

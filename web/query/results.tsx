@@ -3,7 +3,7 @@ import type { ApiRequest } from '../api/client.js';
 import { ExportMenu } from '../components/export-menu.js';
 import { Answer, Empty } from '../components/states.js';
 import { Tabs } from '../components/tabs.js';
-import { describeStats } from '../format/stats.js';
+import { describeStats } from '../format/numbers.js';
 import { type Address, hrefWith, param } from '../state/address.js';
 import { chartNames } from './chart/chart-plan.js';
 import { ResultChart } from './chart/result-chart.js';

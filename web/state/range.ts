@@ -1,5 +1,5 @@
-import { DAY, HOUR, MINUTE, SECOND } from '../../shared/base/clock.js';
 import { parseIsoTimestamp } from '../../shared/base/timestamp.js';
+import { DAY, HOUR, MINUTE, SECOND } from '../../shared/base/units.js';
 import { type Address, type Changes, type Pairs, pairs, param } from './address.js';
 
 /** The API's time parameters. With none of them it is all time, which the console's own URLs spell `last=all`. */

@@ -1,5 +1,5 @@
 import { once, setMaxListeners } from 'node:events';
-import { SECOND } from '../../base/clock.js';
+import { SECOND } from '../../base/units.js';
 import { isPassing, toFailure } from './cosmos-errors.js';
 
 const MAX_FAILURES = 10;

@@ -1,5 +1,5 @@
-import { DAY } from '../../base/clock.js';
 import type { TimeRange } from '../../base/timestamp.js';
+import { DAY } from '../../base/units.js';
 import { type Field, isExtraKey } from '../../model/field.js';
 import { type Comparison, comparisonSymbols, type Filter, type Scalar } from '../../model/filter.js';
 import { type ItemSelection, remainingFilter, remainingRange, selectedColumns } from '../../model/selection.js';

@@ -1,8 +1,8 @@
 import type { Container } from '@azure/cosmos';
-import { SECOND } from '../../base/clock.js';
 import { BacksightError, systemCode } from '../../base/errors.js';
 import type { JsonObject } from '../../base/json.js';
 import { isEmptyRange } from '../../base/time-range.js';
+import { SECOND } from '../../base/units.js';
 import { PageBuffer } from '../../model/page-buffer.js';
 import type { FoundItems } from '../../model/selection.js';
 import { type ItemSelection, remainingRange, selectedColumns } from '../../model/selection.js';

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Container } from '@azure/cosmos';
-import { MINUTE } from '../../base/clock.js';
 import { BacksightError } from '../../base/errors.js';
 import { lazy } from '../../base/lazy.js';
+import { MINUTE } from '../../base/units.js';
 import type { Item } from '../../model/item.js';
 import type { DocumentStore } from '../../ports/document-store.js';
 import type { Settings } from '../../settings/index.js';

@@ -1,6 +1,6 @@
 import type { BlobClient, BlobDownloadResponseParsed } from '@azure/storage-blob';
-import { MINUTE } from '../../base/clock.js';
 import { BacksightError, StoreUnavailableError } from '../../base/errors.js';
+import { MINUTE } from '../../base/units.js';
 
 const DOWNLOAD_ATTEMPTS = 3;
 

@@ -1,9 +1,9 @@
 import { unescape as percentDecode } from 'node:querystring';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { TokenCredential } from '@azure/identity';
-import { MINUTE, SECOND } from '../../base/clock.js';
 import { BacksightError, describeError } from '../../base/errors.js';
 import { isJsonObject, type JsonObject, tryParseJson } from '../../base/json.js';
+import { MINUTE, SECOND } from '../../base/units.js';
 import type { LivyConnection } from '../../settings/spark.js';
 import { type LivyService, serviceAt } from './services.js';
 

@@ -1,7 +1,7 @@
 import { setTimeout } from 'node:timers/promises';
 import type { App } from '../../app/app.js';
-import { MINUTE, SECOND } from '../../base/clock.js';
 import { describeError } from '../../base/errors.js';
+import { MINUTE, SECOND } from '../../base/units.js';
 import { ingestQueue } from '../../ingest/sweep/enqueue.js';
 import { sweepAll } from '../../ingest/sweep/full-sweep.js';
 import { handleIngestMessage } from '../../ingest/sweep/ingest-queue.js';

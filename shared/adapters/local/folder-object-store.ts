@@ -2,8 +2,8 @@ import { randomUUID } from 'node:crypto';
 import { type Stats, statSync } from 'node:fs';
 import { copyFile, link, rename, rm, rmdir, utimes } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { DAY } from '../../base/clock.js';
 import { removeIfMadeBefore, UUID } from '../../base/temporary-files.js';
+import { DAY } from '../../base/units.js';
 import type { Content, ObjectStore, StoredObject } from '../../ports/object-store.js';
 import {
   entriesOf,

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import { type Clock, SECOND } from '../../base/clock.js';
+import type { Clock } from '../../base/timestamp.js';
+import { SECOND } from '../../base/units.js';
 import type { Ledger } from '../../ports/ledger.js';
 import type { Queue, QueueMessage } from '../../ports/queue.js';
 import { partitions } from '../../store/partitions.js';

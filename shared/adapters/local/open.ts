@@ -1,9 +1,9 @@
 import { join, resolve } from 'node:path';
 import type { App } from '../../app/app.js';
 import { openApp } from '../../app/open-app.js';
-import type { Clock } from '../../base/clock.js';
 import { type Log, silentLog } from '../../base/log.js';
 import { type Environment, readSettings } from '../../base/read-settings.js';
+import type { Clock } from '../../base/timestamp.js';
 import type { Stores } from '../../ports/stores.js';
 import { settingsSchema } from '../../settings/index.js';
 import { connectors } from '../connectors.js';

@@ -1,6 +1,6 @@
 import { type Dialect, Kysely, MssqlDialect, PostgresDialect } from 'kysely';
 import type { Connection } from 'tedious';
-import { MINUTE, SECOND } from '../../base/clock.js';
+import { MINUTE, SECOND } from '../../base/units.js';
 import type { Sink } from '../../ports/sink.js';
 import type { Destination, SqlServerLogin } from '../../settings/destination.js';
 import { guardedPostgresClient, guardSqlServerConnection } from './sql-guards.js';

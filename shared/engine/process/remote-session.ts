@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { rename, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import { SECOND } from '../../base/clock.js';
+import { SECOND } from '../../base/units.js';
 import type { RowSet } from '../../model/result.js';
 import type { QuerySession, Views } from '../needs.js';
 import { type EngineProcess, FileTooLargeError } from './engine-process.js';

@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { SECOND } from '../../base/clock.js';
+import { SECOND } from '../../base/units.js';
 import type { Settings } from '../../settings/index.js';
 import { OutOfMemoryError } from '../query-errors.js';
 import { EngineProcess, EngineStoppedError } from './engine-process.js';

@@ -1,4 +1,4 @@
-import { SECOND } from '../../base/clock.js';
+import { SECOND } from '../../base/units.js';
 
 /** The longest that new queries are kept out for a retry to start, and then for it to run. */
 const LONGEST_BAR = 20 * SECOND;

@@ -1,7 +1,7 @@
 import { groupBy } from '../../base/batches.js';
-import { DAY } from '../../base/clock.js';
 import { hullOf, intersectRanges, isEmptyRange, rangeOfDay } from '../../base/time-range.js';
 import type { TimeRange } from '../../base/timestamp.js';
+import { DAY } from '../../base/units.js';
 import { tableNames } from '../../model/tables.js';
 import type { Stage } from '../../split/plan.js';
 import { type DayFiles, fileBatches, mayHoldItemsIn, type StoredFile } from '../../store/lake/layout.js';

@@ -1,8 +1,8 @@
 /** One request, whether it comes alone or in a batch. */
 import { z } from 'zod';
 import type { App } from '../../app/app.js';
-import { SECOND } from '../../base/clock.js';
 import { intersectRanges } from '../../base/time-range.js';
+import { SECOND } from '../../base/units.js';
 import { timespanRange } from '../../kql/timespan.js';
 import { withWarnings } from '../kql-results.js';
 import type { SplitParameters } from '../parameters.js';

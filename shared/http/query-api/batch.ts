@@ -2,10 +2,9 @@
 
 import { z } from 'zod';
 import type { App } from '../../app/app.js';
-import { SECOND } from '../../base/clock.js';
 import { BacksightError } from '../../base/errors.js';
 import { quote } from '../../base/suggest.js';
-import { MEGABYTE } from '../../base/units.js';
+import { MEGABYTE, SECOND } from '../../base/units.js';
 import { timedOut } from '../../engine/query-errors.js';
 import { checkInput, splitParameters } from '../parameters.js';
 import { errorResponse } from '../problem.js';

@@ -1,6 +1,7 @@
 /** The header `Prefer`, and the members that it adds to an answer. */
-import { SECOND } from '../../base/clock.js';
+
 import type { JsonObject } from '../../base/json.js';
+import { SECOND } from '../../base/units.js';
 import type { RenderHint } from '../../kql/render.js';
 
 export interface Preferences {

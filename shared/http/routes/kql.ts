@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { DAY, HOUR, MINUTE, SECOND } from '../../base/clock.js';
 import { invalidParameter } from '../../base/suggest.js';
 import { resolveRange, timeParameters } from '../../base/time-range.js';
+import { DAY, HOUR, MINUTE, SECOND } from '../../base/units.js';
 import { kqlPowerQuery } from '../../read/output/kql-m-code.js';
 import { withFunctions } from '../../read/saved/kql-functions.js';
 import { loadKql } from '../../read/saved/kql-library.js';

@@ -1,5 +1,5 @@
-import { DAY } from '../../base/clock.js';
 import { timestampFromMillis } from '../../base/timestamp.js';
+import { DAY } from '../../base/units.js';
 import { type FlattenContext, shapeOf, shapes } from '../../model/flatten.js';
 import { tableOf } from '../../model/item.js';
 import { AmbiguousRecordError, limits, RecordError } from '../../model/limits.js';

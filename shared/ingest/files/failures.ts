@@ -1,5 +1,5 @@
-import { HOUR, SECOND } from '../../base/clock.js';
 import { BacksightError, describeError } from '../../base/errors.js';
+import { HOUR, SECOND } from '../../base/units.js';
 import type { SourceFile } from '../../ports/source.js';
 import type { IngestContext } from '../context.js';
 import { FileRefusedError } from '../formats/format.js';

@@ -1,4 +1,4 @@
-import { HOUR, SECOND } from '../../base/clock.js';
+import { HOUR, SECOND } from '../../base/units.js';
 import type { SourceFile } from '../../ports/source.js';
 import type { Settings } from '../../settings/index.js';
 import { readingSettings } from '../../settings/index.js';

@@ -1,6 +1,7 @@
-import { type Clock, DAY, HOUR, MINUTE } from '../../base/clock.js';
 import { hash128 } from '../../base/hash.js';
 import { lazy } from '../../base/lazy.js';
+import type { Clock } from '../../base/timestamp.js';
+import { DAY, HOUR, MINUTE } from '../../base/units.js';
 import { type Ledger, type LedgerEntry, updateEntry } from '../../ports/ledger.js';
 import { partitions } from '../../store/partitions.js';
 import type { FileEntry } from './file-entry.js';

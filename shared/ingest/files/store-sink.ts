@@ -1,4 +1,4 @@
-import { MINUTE } from '../../base/clock.js';
+import { MINUTE } from '../../base/units.js';
 import type { RefusedItem } from '../../ports/document-store.js';
 import type { LedgerEntry } from '../../ports/ledger.js';
 import type { SourceFile } from '../../ports/source.js';

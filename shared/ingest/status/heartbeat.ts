@@ -1,4 +1,4 @@
-import { SECOND } from '../../base/clock.js';
+import { SECOND } from '../../base/units.js';
 import type { IngestContext } from '../context.js';
 import { readStatus } from './status.js';
 import { NOTE_TIMER_EVERY } from './triggers.js';

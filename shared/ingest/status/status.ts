@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { groupBy } from '../../base/batches.js';
-import { MINUTE, SECOND } from '../../base/clock.js';
 import { timeOrNull, timestampFromMillis } from '../../base/timestamp.js';
+import { MINUTE, SECOND } from '../../base/units.js';
 import { INGEST_QUEUE } from '../../settings/index.js';
 import type { IngestContext } from '../context.js';
 import { fileStates } from '../files/file-entry.js';

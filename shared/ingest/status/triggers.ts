@@ -1,6 +1,7 @@
-import { type Clock, MINUTE, SECOND } from '../../base/clock.js';
 import { describeError } from '../../base/errors.js';
 import type { Log } from '../../base/log.js';
+import type { Clock } from '../../base/timestamp.js';
+import { MINUTE, SECOND } from '../../base/units.js';
 import { type Ledger, readPartition, updateEntry } from '../../ports/ledger.js';
 import { partitions } from '../../store/partitions.js';
 

@@ -1,6 +1,7 @@
 import pMap from 'p-map';
-import { type Clock, MINUTE } from '../../base/clock.js';
 import { hash128 } from '../../base/hash.js';
+import type { Clock } from '../../base/timestamp.js';
+import { MINUTE } from '../../base/units.js';
 import { type Ledger, updateEntry } from '../../ports/ledger.js';
 import type { Queue } from '../../ports/queue.js';
 import type { SourceFile } from '../../ports/source.js';

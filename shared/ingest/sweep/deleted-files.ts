@@ -1,5 +1,5 @@
 import { pMapIterable } from 'p-map';
-import { DAY } from '../../base/clock.js';
+import { DAY } from '../../base/units.js';
 import type { IngestContext } from '../context.js';
 import { type FileEntry, rejectCountOf, stateOf } from '../files/file-entry.js';
 import { entriesOfGroup } from '../status/file-groups.js';

@@ -1,6 +1,6 @@
 import pMap from 'p-map';
-import { DAY, HOUR } from '../../base/clock.js';
 import { describeError } from '../../base/errors.js';
+import { DAY, HOUR } from '../../base/units.js';
 import type { LedgerEntry } from '../../ports/ledger.js';
 import type { Queue } from '../../ports/queue.js';
 import type { SourceFile } from '../../ports/source.js';

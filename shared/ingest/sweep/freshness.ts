@@ -1,4 +1,4 @@
-import { HOUR } from '../../base/clock.js';
+import { HOUR } from '../../base/units.js';
 import { folderEndOf } from '../../model/path-dates.js';
 import type { SourceFile } from '../../ports/source.js';
 

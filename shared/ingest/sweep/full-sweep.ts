@@ -1,4 +1,4 @@
-import { MINUTE, SECOND } from '../../base/clock.js';
+import { MINUTE, SECOND } from '../../base/units.js';
 import type { Ledger } from '../../ports/ledger.js';
 import { partitions } from '../../store/partitions.js';
 import type { IngestContext } from '../context.js';

@@ -1,7 +1,7 @@
 import pMap from 'p-map';
-import { MINUTE, SECOND } from '../../base/clock.js';
 import { BacksightError } from '../../base/errors.js';
 import { finishAll } from '../../base/settle-all.js';
+import { MINUTE, SECOND } from '../../base/units.js';
 import { recordFailure } from '../files/failures.js';
 import { stateOf } from '../files/file-entry.js';
 import { type FileContext, type IngestOptions, type IngestResult, ingestFile } from '../files/ingest-file.js';

@@ -1,4 +1,5 @@
-import { type Clock, HOUR } from '../../base/clock.js';
+import type { Clock } from '../../base/timestamp.js';
+import { HOUR } from '../../base/units.js';
 import { folderDateOf, isWholeDate, ownDateOf } from '../../model/path-dates.js';
 import type { Source } from '../../ports/source.js';
 

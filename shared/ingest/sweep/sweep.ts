@@ -1,4 +1,4 @@
-import { DAY, HOUR, SECOND } from '../../base/clock.js';
+import { DAY, HOUR, SECOND } from '../../base/units.js';
 import { folderDateOf, isWholeDate, ownDateOf, withFolderDate } from '../../model/path-dates.js';
 import { pagesUnder, type Source } from '../../ports/source.js';
 import type { IngestContext } from '../context.js';

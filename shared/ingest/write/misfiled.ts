@@ -1,8 +1,8 @@
 import { setTimeout } from 'node:timers/promises';
 import { groupBy } from '../../base/batches.js';
-import { SECOND } from '../../base/clock.js';
 import { BacksightError } from '../../base/errors.js';
 import { rangeThrough } from '../../base/time-range.js';
+import { SECOND } from '../../base/units.js';
 import type { LakeReader } from '../../engine/engine.js';
 import { dayOf, type Item } from '../../model/item.js';
 import { type Table, tables } from '../../model/tables.js';

@@ -1,4 +1,5 @@
-import { type Clock, DAY } from '../../base/clock.js';
+import type { Clock } from '../../base/timestamp.js';
+import { DAY } from '../../base/units.js';
 import type { LakeReader } from '../../engine/engine.js';
 import type { Item } from '../../model/item.js';
 import { Tombstones } from '../../model/tombstones.js';

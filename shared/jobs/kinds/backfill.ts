@@ -1,7 +1,7 @@
 import pMap from 'p-map';
-import { HOUR, SECOND } from '../../base/clock.js';
 import { BacksightError } from '../../base/errors.js';
 import { settleAll } from '../../base/settle-all.js';
+import { HOUR, SECOND } from '../../base/units.js';
 import { rejectCountOf, startOfReading, waitingEntry } from '../../ingest/files/file-entry.js';
 import { ingestFile } from '../../ingest/files/ingest-file.js';
 import { removeOutdatedRejects } from '../../ingest/files/rejects.js';

@@ -1,4 +1,4 @@
-import { MINUTE } from '../../base/clock.js';
+import { MINUTE } from '../../base/units.js';
 import type { Position } from '../../model/selection.js';
 import { type TableName, tableNames } from '../../model/tables.js';
 import { type Ledger, updateEntry } from '../../ports/ledger.js';

@@ -1,4 +1,4 @@
-import { SECOND } from '../../base/clock.js';
+import { SECOND } from '../../base/units.js';
 import { logHeartbeat } from '../../ingest/status/heartbeat.js';
 import type { TriggerName } from '../../ingest/status/triggers.js';
 import { sweepAll } from '../../ingest/sweep/full-sweep.js';

@@ -1,4 +1,4 @@
-import { HOUR, MINUTE, SECOND } from '../../base/clock.js';
+import { HOUR, MINUTE, SECOND } from '../../base/units.js';
 import type { Settings } from '../../settings/index.js';
 
 export type DutyName = 'sweep' | 'fullSweep' | 'compact' | 'retention' | 'schedule' | 'heartbeat';

@@ -1,5 +1,5 @@
-import { MINUTE, SECOND } from '../../base/clock.js';
 import { describeError } from '../../base/errors.js';
+import { MINUTE, SECOND } from '../../base/units.js';
 import type { JobContext } from '../context.js';
 import { type DutyName, type Timetable, turnAt } from './timetable.js';
 

@@ -1,5 +1,5 @@
 // The deploy script loads this file's build where no package is installed, so nothing here may import one.
-import { DAY, HOUR } from '../../base/clock.js';
+import { DAY, HOUR } from '../../base/units.js';
 import { folderEndOf } from '../path-dates.js';
 import { azureMonitorBill, backfillOf, meteredItemBytes, monthlyBill, type Workload } from './bill.js';
 import { dollars, duration, roughly } from './figures.js';

@@ -1,6 +1,6 @@
-import { SECOND } from '../../base/clock.js';
 import { intersectRanges, rangeThrough } from '../../base/time-range.js';
 import type { TimeRange } from '../../base/timestamp.js';
+import { SECOND } from '../../base/units.js';
 import type { QuerySession } from '../../engine/needs.js';
 import type { Expression } from '../../model/filter.js';
 import { filterColumns, narrowRange } from '../../model/filter.js';

@@ -1,4 +1,3 @@
-import { DAY, HOUR, MINUTE, SECOND } from '../../base/clock.js';
 import type { BacksightError } from '../../base/errors.js';
 import { invalidParameter, quote } from '../../base/suggest.js';
 import { parseTime } from '../../base/time-range.js';
@@ -8,6 +7,7 @@ import {
   timestampFromMillis,
   timestampToMicros,
 } from '../../base/timestamp.js';
+import { DAY, HOUR, MINUTE, SECOND } from '../../base/units.js';
 import type { Expression, FunctionName, Scalar } from '../../model/filter.js';
 import type { ColumnType } from '../../model/tables.js';
 import { type EntitySet, requireProperty, unsupported } from './model.js';

@@ -1,5 +1,5 @@
 /** Saved `.kql` files as the functions of other queries. */
-import { SECOND } from '../../base/clock.js';
+import { SECOND } from '../../base/units.js';
 import type { ReadOptions } from '../../engine/needs.js';
 import type { KqlRequest } from '../../kql/run-kql.js';
 import type { ReadContext } from '../context.js';

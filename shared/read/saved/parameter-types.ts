@@ -1,7 +1,7 @@
 import { z } from 'zod';
-import { DAY, SECOND } from '../../base/clock.js';
 import { parsedParameter, timeParameter } from '../../base/time-range.js';
 import { TimeZone, timeZoneFault } from '../../base/time-zone.js';
+import { DAY, SECOND } from '../../base/units.js';
 import type { SqlValue } from '../../duckdb/statement.js';
 import { toInteger, toNumber } from '../../model/conversions.js';
 import { parsePeriod, periodFault } from '../summary/period.js';

@@ -1,6 +1,6 @@
-import { DAY, HOUR } from '../../base/clock.js';
 import { BacksightError } from '../../base/errors.js';
 import type { TimeZone } from '../../base/time-zone.js';
+import { DAY, HOUR } from '../../base/units.js';
 import { type Period, periodNumber, periodStart } from './period.js';
 
 const MAX_BINS = 100_000;

@@ -1,5 +1,5 @@
-import { DAY } from '../../base/clock.js';
 import { parseDuration } from '../../base/time-range.js';
+import { DAY } from '../../base/units.js';
 
 /** A length of time on the calendar. */
 export interface Period {

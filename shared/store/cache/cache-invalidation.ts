@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { SECOND } from '../../base/clock.js';
+import { SECOND } from '../../base/units.js';
 import { type Ledger, updateEntry } from '../../ports/ledger.js';
 import { partitions } from '../partitions.js';
 import type { DiskCache } from './disk-cache.js';

@@ -1,7 +1,7 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
-import { HOUR } from '../../base/clock.js';
 import { BacksightError, describeError } from '../../base/errors.js';
 import { settleAll } from '../../base/settle-all.js';
+import { HOUR } from '../../base/units.js';
 import type { Database } from '../../duckdb/database.js';
 import { tables } from '../../model/tables.js';
 import type { StoredObject } from '../../ports/object-store.js';

@@ -1,5 +1,5 @@
-import type { Clock } from '../../base/clock.js';
 import type { Log } from '../../base/log.js';
+import type { Clock } from '../../base/timestamp.js';
 import type { Database } from '../../duckdb/database.js';
 import type { Ledger } from '../../ports/ledger.js';
 import type { ObjectStore } from '../../ports/object-store.js';

@@ -1,9 +1,8 @@
 import { join } from 'node:path';
-import type { Clock } from '../../base/clock.js';
 import { shuttingDown } from '../../base/errors.js';
 import type { Log } from '../../base/log.js';
 import { touchesDay } from '../../base/time-range.js';
-import type { TimeRange } from '../../base/timestamp.js';
+import type { Clock, TimeRange } from '../../base/timestamp.js';
 import { MEGABYTE } from '../../base/units.js';
 import { type Database, openBatchDatabase } from '../../duckdb/database.js';
 import type { Statement } from '../../duckdb/statement.js';

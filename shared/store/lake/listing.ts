@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import { MINUTE, SECOND } from '../../base/clock.js';
 import { lazy } from '../../base/lazy.js';
+import { MINUTE, SECOND } from '../../base/units.js';
 import { type TableName, tableNames } from '../../model/tables.js';
 import { type Ledger, updateEntry } from '../../ports/ledger.js';
 import type { ObjectStore, StoredObject } from '../../ports/object-store.js';

@@ -1,6 +1,6 @@
-import { MINUTE } from '../../base/clock.js';
 import { BacksightError } from '../../base/errors.js';
 import { settleAll } from '../../base/settle-all.js';
+import { MINUTE } from '../../base/units.js';
 import { partFormat, quoteName, quoteText, scanOf } from '../../duckdb/sql-text.js';
 import type { Statement } from '../../duckdb/statement.js';
 import { runStatement } from '../../duckdb/statement.js';

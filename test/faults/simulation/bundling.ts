@@ -1,8 +1,8 @@
 import { parquetReadObjects } from 'hyparquet';
 import { compressors } from 'hyparquet-compressors';
 import { expect, vi } from 'vitest';
-import { HOUR, MINUTE } from '../../../shared/base/clock.js';
 import { rangeOfDay } from '../../../shared/base/time-range.js';
+import { HOUR, MINUTE } from '../../../shared/base/units.js';
 import { purgeLake } from '../../../shared/jobs/kinds/purge/items.js';
 import { tidyStores } from '../../../shared/jobs/tidy-stores.js';
 import { Tombstones, userHash } from '../../../shared/model/tombstones.js';

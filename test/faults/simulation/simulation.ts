@@ -1,4 +1,4 @@
-import { HOUR, MINUTE, SECOND } from '../../../shared/base/clock.js';
+import { HOUR, MINUTE, SECOND } from '../../../shared/base/units.js';
 import { readStatus } from '../../../shared/ingest/status/status.js';
 import { ingestAnnouncedFile } from '../../../shared/ingest/sweep/enqueue.js';
 import { sweepAll } from '../../../shared/ingest/sweep/full-sweep.js';

@@ -1,4 +1,4 @@
-import { SECOND } from '../../../shared/base/clock.js';
+import { SECOND } from '../../../shared/base/units.js';
 import { type Fate, Scheduler } from './scheduler.js';
 import { startWorker } from './worker.js';
 

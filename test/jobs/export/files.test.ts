@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { expect, it, vi } from 'vitest';
-import { MINUTE } from '../../../shared/base/clock.js';
+import { MINUTE } from '../../../shared/base/units.js';
 import { startScheduledExports } from '../../../shared/jobs/kinds/export/schedule.js';
 import { makeItem } from '../../support/embedded.js';
 import { filesUnder, openJobApp, parseLines } from '../support.js';

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
-import { MINUTE } from '../../../shared/base/clock.js';
+import { MINUTE } from '../../../shared/base/units.js';
 import { startScheduledExports } from '../../../shared/jobs/kinds/export/schedule.js';
 import { tableNames } from '../../../shared/model/tables.js';
 import { sampleRecords } from '../../../shared/sample/records.js';

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { MINUTE } from '../../../shared/base/clock.js';
+import { MINUTE } from '../../../shared/base/units.js';
 import { jobQueue } from '../../../shared/jobs/job-store.js';
 import { tidyJobs } from '../../../shared/jobs/tidy-jobs.js';
 import { readPartition } from '../../../shared/ports/ledger.js';

@@ -1,7 +1,7 @@
 import { parse } from 'csv-parse/sync';
 import { describe, expect, it, vi } from 'vitest';
 import { createCosmosStore } from '../../../shared/adapters/azure/cosmos-store.js';
-import { HOUR, MINUTE } from '../../../shared/base/clock.js';
+import { HOUR, MINUTE } from '../../../shared/base/units.js';
 import { tables } from '../../../shared/model/tables.js';
 import { makeItem, openTestApp } from '../../support/embedded.js';
 import { useCosmos } from '../../support/emulators.js';

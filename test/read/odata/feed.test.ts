@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { DAY } from '../../../shared/base/clock.js';
+import { DAY } from '../../../shared/base/units.js';
 import { tableNames } from '../../../shared/model/tables.js';
 import { sharedByFile } from '../../support/cleanup.js';
 import { makeItem, openTestApp } from '../../support/embedded.js';

@@ -2,7 +2,7 @@ import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parquetMetadata } from 'hyparquet';
 import { describe, expect, test } from 'vitest';
-import { HOUR } from '../../../shared/base/clock.js';
+import { HOUR } from '../../../shared/base/units.js';
 import { makeItem } from '../../support/embedded.js';
 import {
   columnOf,

@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { MINUTE } from '../../../shared/base/clock.js';
+import { MINUTE } from '../../../shared/base/units.js';
 import { modes, namesIn, numbers, openLake, pauseAt, requests, settledNumbers, statsOf, upTo } from './support.js';
 
 const day = '2026-03-01';

@@ -1,6 +1,7 @@
 /** Turns a result into rows of plain values, which is all that a chart can draw. */
-import { DAY, HOUR, MINUTE, SECOND } from '../../../shared/base/clock.js';
+
 import type { Json } from '../../../shared/base/json.js';
+import { DAY, HOUR, MINUTE, SECOND } from '../../../shared/base/units.js';
 import type { Row, RowSet } from '../../../shared/model/result.js';
 import type { Column } from '../../../shared/model/tables.js';
 import { numberOf, textOf } from '../../format/values.js';

@@ -3,8 +3,7 @@
  * The libraries for workbooks either hold a whole sheet in memory or write it to disk, so its XML is streamed here.
  */
 
-import { DAY } from '../../../base/clock.js';
-import { MEGABYTE } from '../../../base/units.js';
+import { DAY, MEGABYTE } from '../../../base/units.js';
 import { FileRefusedError } from '../format.js';
 import { damagedArchive, type Member } from './archive.js';
 import { parseXml, readXml, type XmlHandlers } from './xml.js';

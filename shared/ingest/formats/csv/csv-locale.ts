@@ -1,5 +1,5 @@
-import { MINUTE } from '../../../base/clock.js';
 import { TimeZone } from '../../../base/time-zone.js';
+import { MINUTE } from '../../../base/units.js';
 import { fromEpoch } from '../../../model/shapes/record-time.js';
 import type { Settings } from '../../../settings/index.js';
 import { FileRefusedError } from '../format.js';

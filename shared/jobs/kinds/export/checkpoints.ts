@@ -1,9 +1,9 @@
 /** What a target has been sent, for each table and day, so that a later export finds the hours that have changed. */
 
 import { groupBy } from '../../../base/batches.js';
-import { DAY } from '../../../base/clock.js';
 import { hash128 } from '../../../base/hash.js';
 import type { TimeRange } from '../../../base/timestamp.js';
+import { DAY } from '../../../base/units.js';
 import type { LakeReader } from '../../../engine/engine.js';
 import type { TableName } from '../../../model/tables.js';
 import { type Ledger, readPartition, updateEntry } from '../../../ports/ledger.js';

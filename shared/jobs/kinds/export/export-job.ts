@@ -1,5 +1,5 @@
-import { SECOND } from '../../../base/clock.js';
 import { coversDay, intersectRanges, isEmptyRange, rangeOfDay, rangeThrough } from '../../../base/time-range.js';
+import { SECOND } from '../../../base/units.js';
 import { and } from '../../../model/filter.js';
 import type { Position } from '../../../model/selection.js';
 import { type TableName, tables } from '../../../model/tables.js';

@@ -1,7 +1,7 @@
-import { HOUR } from '../../../base/clock.js';
 import { BacksightError } from '../../../base/errors.js';
 import { unknownName } from '../../../base/suggest.js';
 import { type TimeRange, timestampFromMillis } from '../../../base/timestamp.js';
+import { HOUR } from '../../../base/units.js';
 import type { TableName } from '../../../model/tables.js';
 import type { ExportTarget } from '../../../settings/export.js';
 import type { Settings } from '../../../settings/index.js';

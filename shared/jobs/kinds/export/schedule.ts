@@ -1,5 +1,5 @@
-import { SECOND } from '../../../base/clock.js';
 import { finishAll } from '../../../base/settle-all.js';
+import { SECOND } from '../../../base/units.js';
 import type { ExportTarget } from '../../../settings/export.js';
 import { partitions } from '../../../store/partitions.js';
 import type { JobContext } from '../../context.js';

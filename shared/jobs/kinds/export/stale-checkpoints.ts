@@ -1,5 +1,5 @@
-import { DAY } from '../../../base/clock.js';
 import { BacksightError } from '../../../base/errors.js';
+import { DAY } from '../../../base/units.js';
 import { tableNames } from '../../../model/tables.js';
 import { readPartition } from '../../../ports/ledger.js';
 import { partitions } from '../../../store/partitions.js';

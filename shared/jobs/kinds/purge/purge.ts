@@ -1,6 +1,6 @@
-import { SECOND } from '../../../base/clock.js';
 import { rangeThrough } from '../../../base/time-range.js';
 import { type TimeRange, timestampFromMillis } from '../../../base/timestamp.js';
+import { SECOND } from '../../../base/units.js';
 import { tableNames } from '../../../model/tables.js';
 import { type Tombstone, Tombstones } from '../../../model/tombstones.js';
 import { REMOVAL_POLL } from '../../../store/cache/cache-invalidation.js';

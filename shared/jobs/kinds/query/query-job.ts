@@ -1,4 +1,4 @@
-import { SECOND } from '../../../base/clock.js';
+import { SECOND } from '../../../base/units.js';
 import type { QuerySession, ReadOptions } from '../../../engine/needs.js';
 import type { CompiledKql } from '../../../kql/compile-kql.js';
 import { loadKql } from '../../../read/saved/kql-library.js';

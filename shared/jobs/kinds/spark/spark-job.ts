@@ -1,6 +1,6 @@
-import { SECOND } from '../../../base/clock.js';
 import { StoreUnavailableError } from '../../../base/errors.js';
 import { touchesDay } from '../../../base/time-range.js';
+import { SECOND } from '../../../base/units.js';
 import { withTimeLimit } from '../../../engine/time-limit.js';
 import type { TableNeed } from '../../../model/table-need.js';
 import type { SparkSession } from '../../../ports/spark-cluster.js';

@@ -1,9 +1,8 @@
 /** A bundle's name says which parts it stands for, so a listing is enough to use it. It is part of the stored format. */
 
 import { randomUUID } from 'node:crypto';
-import { DAY } from '../../../base/clock.js';
 import { hash128 } from '../../../base/hash.js';
-import { MEGABYTE } from '../../../base/units.js';
+import { DAY, MEGABYTE } from '../../../base/units.js';
 import { type TableName, tables } from '../../../model/tables.js';
 import type { StoredObject } from '../../../ports/object-store.js';
 import { type DayFiles, fingerprint } from '../layout.js';

@@ -1,8 +1,8 @@
 /** When upkeep looks at a table's bundles: once for each day that closes, and after a closed day has changed. */
 
 import { randomUUID } from 'node:crypto';
-import { DAY, HOUR } from '../../../base/clock.js';
 import { timestampFromMillis } from '../../../base/timestamp.js';
+import { DAY, HOUR } from '../../../base/units.js';
 import type { TableName } from '../../../model/tables.js';
 import { updateEntry } from '../../../ports/ledger.js';
 import { partitions } from '../../partitions.js';

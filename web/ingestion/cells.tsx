@@ -7,3 +7,12 @@ export function Ago({ timestamp }: { timestamp: Json | undefined }): VNode | nul
     <span title={`${formatTime(timestamp)} UTC`}>{formatAgo(timestamp)}</span>
   ) : null;
 }
+
+/** Azure's paths repeat a long resource id. What tells files apart is before and after it. */
+export function FileName({ path }: { path: string }): VNode {
+  return (
+    <span class="path" title={path}>
+      <bdi>{path.replace(/\/(?:Workspace)?ResourceId=\/.*\/(?=[^/]+\/y=\d{4}\/)/i, '/…/')}</bdi>
+    </span>
+  );
+}
