@@ -4,7 +4,7 @@ import type { TimeRange } from '../../base/timestamp.js';
 import { DAY } from '../../base/units.js';
 import { tableNames } from '../../model/tables.js';
 import type { Stage } from '../../split/plan.js';
-import { type DayFiles, fileBatches, mayHoldItemsIn, type StoredFile } from '../../store/lake/layout.js';
+import { type DayFiles, fileBatches, type LakeFile, mayHoldItemsIn, type StoredFile } from '../../store/lake/layout.js';
 import { segmentBatchLimit } from '../../store/lake/new-items.js';
 import type { TableFiles } from '../table-files.js';
 
@@ -35,13 +35,14 @@ export function batchesOf({ reads, enough }: Stage, listed: readonly TableFiles[
 function batchesOfTable({ table, needs, stored, days }: TableFiles, mostBytes: number): Batch[] {
   const ranges = needs.map(({ range = {} }) => range);
   const isNeeded = (span: TimeRange): boolean => ranges.some((range) => !isEmptyRange(intersectRanges(range, span)));
-  const wanted = stored.filter((file) => isNeeded(spanOf(file)) && ranges.some((range) => mayHoldItemsIn(file, range)));
+  const mayMatter = (file: LakeFile): boolean => ranges.some((range) => mayHoldItemsIn(file, range));
+  const wanted = stored.filter((file) => isNeeded(spanOf(file)) && mayMatter(file));
   const ofStored = [...groupBy(wanted, ({ firstDay, lastDay }) => `${firstDay} ${lastDay}`).values()]
     .flatMap((files) => fileBatches(files, { bytes: mostBytes, files: MOST_FILES }) as StoredFile[][])
     .map((files) => ({ stored: files, days: [], span: hullOf(files.map(spanOf)) }));
   const ofSegments = days
     .filter(({ day }) => isNeeded(rangeOfDay(day)))
-    .flatMap(inRuns)
+    .flatMap((files) => inRuns(files, mayMatter))
     .map((files) => ({ stored: [], days: [files], span: rangeOfDay(files.day) }));
 
   return [...groupBy([...ofStored, ...ofSegments], ({ span }) => span.from as string)].flatMap(([start, ofDay]) => {
@@ -50,10 +51,12 @@ function batchesOfTable({ table, needs, stored, days }: TableFiles, mostBytes: n
   });
 }
 
-/** To each run of a day's segments, those before it are as parts: they hold the earlier copies. */
-function inRuns(files: DayFiles): DayFiles[] {
-  const earlier = [...files.parts];
-  return fileBatches(files.segments, segmentBatchLimit).map((segments) => {
+/** Runs of the segments from the first that matters to the last. Those before a run are as parts to it. */
+function inRuns(files: DayFiles, mayMatter: (segment: LakeFile) => boolean): DayFiles[] {
+  const [first, last] = [files.segments.findIndex(mayMatter), files.segments.findLastIndex(mayMatter)];
+  if (first < 0) return [];
+  const earlier = [...files.parts, ...files.segments.slice(0, first)];
+  return fileBatches(files.segments.slice(first, last + 1), segmentBatchLimit).map((segments) => {
     const run = { ...files, parts: [...earlier], segments };
     earlier.push(...segments);
     return run;

@@ -27,7 +27,7 @@ export function partialKeys(
     const views = needs.map(({ only = {}, derived }) => {
       return [within(span, only.from ?? span.from), within(span, only.to ?? span.to), derived];
     });
-    const files = fingerprint([...stored, ...days.flatMap(({ parts, segments }) => [...parts, ...segments])]);
+    const files = [stored, ...days.flatMap(({ parts, segments }) => [parts, segments])].map(fingerprint);
     return `partial ${hash128(JSON.stringify([statement, values, table, views, files]))}`;
   };
 }
