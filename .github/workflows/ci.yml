@@ -15,7 +15,7 @@ concurrency:
 jobs:
   checks:
     runs-on: ubuntu-latest
-    timeout-minutes: 60
+    timeout-minutes: 90
     strategy:
       fail-fast: false
       matrix:
@@ -28,6 +28,14 @@ jobs:
         with:
           node-version: ${{ matrix.node }}
           cache: npm
+      # The checks on Spark and with Microsoft's clients were written for these versions.
+      - uses: actions/setup-python@v6
+        with:
+          python-version: '3.11'
+      - uses: actions/setup-java@v5
+        with:
+          distribution: temurin
+          java-version: 17
       - run: bash .ci/run --require-all
 
   # The only test under Microsoft's own host. It downloads Core Tools and the extension bundle.
