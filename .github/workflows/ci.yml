@@ -31,7 +31,7 @@ jobs:
       # The checks on Spark and with Microsoft's clients were written for these versions.
       - uses: actions/setup-python@v6
         with:
-          python-version: '3.11'
+          python-version: "3.11"
       - uses: actions/setup-java@v5
         with:
           distribution: temurin
