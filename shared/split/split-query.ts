@@ -76,7 +76,8 @@ class StageWriter {
 
   /** The stage that a query reads, if it reads just one, just once, and that one can have many rows. */
   onlySource(query: QueryNode): string | undefined {
-    const [only, other] = relationsIn(query);
+    // A shared query is one object in several places. In a copy, each of its reads counts.
+    const [only, other] = relationsIn(replaceAll(query, () => undefined));
     const stage = this.stages.find(({ name }) => name === only?.table_name);
     const isSmall = !stage || stage.kind === 'once' || (stage.merge !== undefined && stage.keys.length === 0);
     return isSmall || other ? undefined : stage.name;

@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { explainKql } from '../../shared/kql/run-kql.js';
 import { useKql } from '../kql/support.js';
 
 const kql = useKql();
@@ -39,3 +40,16 @@ test('explain shows the two passes of a percentile', async () => {
 
   expect(stages.filter((stage) => stage !== 'once')).toEqual(['aggregate requests', 'aggregate requests']);
 });
+
+test.each(['inner', 'leftanti'])(
+  'a cluster gets no batches of a stage that is on both sides of a %s join',
+  async (kind) => {
+    const text = `let pairs = requests | distinct name, url; pairs | join kind=${kind} pairs on $left.name == $right.url`;
+    const { stages } = await kql.app.engine.planSplit(await explainKql(kql.app, { text }), { forCluster: true });
+
+    expect(stages.map((stage) => [stage.kind, stage.source])).toEqual([
+      ['aggregate', undefined],
+      ['once', undefined],
+    ]);
+  },
+);
