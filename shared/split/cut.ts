@@ -7,7 +7,7 @@ import { type Selection, selectionOf } from './selection.js';
 import { isQuery, replaceAll, select, star, table } from './syntax.js';
 
 /** A stage before its statements are written. `query` is row-wise up to its last step, unless it runs once. */
-export interface Piece extends Pick<Stage, 'name' | 'kind' | 'blocker'> {
+export interface Outline extends Pick<Stage, 'name' | 'kind' | 'blocker'> {
   readonly query: QueryNode;
   readonly selection?: Selection;
 }
@@ -40,7 +40,7 @@ export function withoutNames(root: QueryNode): { query: QueryNode; shared: Set<Q
 
 export class Cutter {
   /** In order: each reads only those before it. */
-  readonly pieces: Piece[] = [];
+  readonly outlines: Outline[] = [];
   readonly rowWise: RowWise;
   readonly #shared: ReadonlySet<QueryNode>;
   readonly #earlierStages: number;
@@ -52,7 +52,7 @@ export class Cutter {
     this.#earlierStages = earlierStages;
   }
 
-  /** The query over the results of `pieces`. Its own items stay in it, since a file could not hold all their names. */
+  /** The query over the results of `outlines`. Its own items stay in it, since a file could not hold all their names. */
   rest(query: QueryNode): QueryNode {
     return this.#lastStep(query, purposes.result);
   }
@@ -146,9 +146,9 @@ export class Cutter {
     });
   }
 
-  #add(piece: Omit<Piece, 'name'>): TableRef {
-    const name = `stage${this.#earlierStages + this.pieces.length + 1}`;
-    this.pieces.push({ ...piece, name });
+  #add(outline: Omit<Outline, 'name'>): TableRef {
+    const name = `stage${this.#earlierStages + this.outlines.length + 1}`;
+    this.outlines.push({ ...outline, name });
     return table(name);
   }
 }

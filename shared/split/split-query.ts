@@ -3,7 +3,7 @@ import type { SqlValue, Statement } from '../duckdb/statement.js';
 import type { Expression, QueryNode, TableRef } from '../duckdb/syntax-tree.js';
 import type { TableNeed } from '../model/table-need.js';
 import { tableNames } from '../model/tables.js';
-import { Cutter, type Piece, withoutNames } from './cut.js';
+import { Cutter, type Outline, withoutNames } from './cut.js';
 import { canChange, isRowLabel } from './functions.js';
 import { takeApart } from './grouping.js';
 import { groupingStatements } from './grouping-sql.js';
@@ -34,7 +34,7 @@ export async function splitQuery(
   const cutter = new Cutter(new Set(tableNames), shared);
   const writer = new StageWriter(evaluate, query, options);
   let rest = cutter.rest(root);
-  for (const piece of cutter.pieces) await writer.write(piece);
+  for (const outline of cutter.outlines) await writer.write(outline);
 
   for (let source = options.forCluster && writer.onlySource(rest); source; source = writer.onlySource(rest)) {
     const further = new Cutter(new Set([source]), shared, writer.stages.length);
@@ -43,12 +43,12 @@ export async function splitQuery(
       return writer.plan();
     }
     const shorter = further.rest(rest);
-    const [piece, ...others] = further.pieces;
-    if (!piece || piece.blocker || others.length > 0) break;
-    const keepsRows = piece.kind === 'rows' || piece.kind === 'join side';
+    const [outline, ...others] = further.outlines;
+    if (!outline || outline.blocker || others.length > 0) break;
+    const keepsRows = outline.kind === 'rows' || outline.kind === 'join side';
     // A stage that dropped no row would only pass them all on.
-    if (keepsRows && !isFiltered(piece.query)) break;
-    await writer.write(piece, source);
+    if (keepsRows && !isFiltered(outline.query)) break;
+    await writer.write(outline, source);
     rest = shorter;
     if (keepsRows) break;
   }
@@ -83,7 +83,7 @@ class StageWriter {
     return isSmall || other ? undefined : stage.name;
   }
 
-  async write({ name, kind, blocker, query, selection }: Piece, source?: string): Promise<void> {
+  async write({ name, kind, blocker, query, selection }: Outline, source?: string): Promise<void> {
     const evaluate = this.#evaluate;
     const grouping = kind === 'aggregate' && (await takeApart(query, (each) => printExpression(evaluate, each)));
     const rows = grouping ? grouping.rows : { ...query, ...selection?.clauses };
