@@ -65,7 +65,9 @@ export function writeRecords(
   let count = 0;
   for (const record of records) {
     const path = pathOf(record);
-    pending.get(path)?.push(record.text) ?? pending.set(path, [record.text]);
+    const lines = pending.get(path) ?? [];
+    lines.push(record.text);
+    pending.set(path, lines);
     if (++count % 10_000 === 0) flush();
   }
   flush();

@@ -43,7 +43,8 @@ export class FolderSource implements Source {
     await setImmediate();
     const files: SourceFile[] = [];
     for (const file of this.#walk(prefix, cursor)) {
-      if (files.push(file) === PAGE_SIZE) return { files, next: file.path };
+      files.push(file);
+      if (files.length === PAGE_SIZE) return { files, next: file.path };
     }
     return { files };
   }

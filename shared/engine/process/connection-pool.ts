@@ -42,6 +42,7 @@ export class ConnectionPool {
   }
 
   release(pooled: PooledConnection): void {
-    if (this.#idle.push(pooled) > IDLE_CONNECTIONS) this.#idle.shift()?.close();
+    this.#idle.push(pooled);
+    if (this.#idle.length > IDLE_CONNECTIONS) this.#idle.shift()?.close();
   }
 }

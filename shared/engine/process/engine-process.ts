@@ -113,7 +113,8 @@ export class EngineProcess {
   #receive(reply: Reply): void {
     if ('overrun' in reply) {
       this.#overrun ??= reply;
-      return void this.kill();
+      void this.kill();
+      return;
     }
     if ('megabytes' in reply) this.#megabytes = reply.megabytes ?? 0;
     const pending = this.#pending.get(reply.id);
@@ -137,6 +138,9 @@ export class EngineProcess {
 
   /** An idle engine must not keep a command from exiting. */
   #keepAppRunning(keep: boolean): void {
-    for (const handle of [this.#child, this.#child.channel]) keep ? handle?.ref() : handle?.unref();
+    for (const handle of [this.#child, this.#child.channel]) {
+      if (keep) handle?.ref();
+      else handle?.unref();
+    }
   }
 }

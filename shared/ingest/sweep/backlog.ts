@@ -92,7 +92,8 @@ export class Backlog {
       });
       const turns = [...running, ...started.map(({ turn }) => turn)];
       if (!(await this.#ledger.put(...TURNS, turns, stored?.version))) continue;
-      return void (await pMap(started, ({ turn, paths }) => this.#send(turn, paths)));
+      await pMap(started, ({ turn, paths }) => this.#send(turn, paths));
+      return;
     }
   }
 
@@ -111,7 +112,8 @@ export class Backlog {
     const rows: Batch[number][] = [];
     for await (const { key, value } of this.#ledger.list<Row>(partitions.backlog)) {
       const isFree = !taken.has(key) && (value.dueAt ?? 0) <= this.#clock();
-      if (isFree && rows.push({ ...value, key }) === count * MOST_BATCH_FILES) break;
+      if (isFree) rows.push({ ...value, key });
+      if (rows.length === count * MOST_BATCH_FILES) break;
     }
     return batchSmallFiles(rows, (row) => row).slice(0, count);
   }

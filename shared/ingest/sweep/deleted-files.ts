@@ -47,7 +47,10 @@ async function forgetIfDeleted({ source, files, clock }: Context, entry: FileEnt
   const dueAt = (missingSince ?? now) + (stateOf(entry) === 'done' ? KEEP_MISSING : KEEP_LOST);
   if (missingSince !== undefined && dueAt > now) return dueAt;
   const isMissing = !(await source.stat(path));
-  if (isMissing && missingSince !== undefined) return void (await files.delete(path));
+  if (isMissing && missingSince !== undefined) {
+    await files.delete(path);
+    return undefined;
+  }
   if (isMissing || missingSince !== undefined) {
     await files.update(path, (current) => current && { ...current, missingSince: isMissing ? now : undefined });
   }

@@ -92,7 +92,9 @@ async function readPending(
     report.filesRead++;
     report.items += progress?.items ?? 0;
     report.rejected += progress ? rejectCountOf(progress) : 0;
-    if (failure && ++report.failedFiles <= LISTED_FAILURES) report.failures.push({ path, error: failure.message });
+    if (!failure) return;
+    report.failedFiles++;
+    if (report.failedFiles <= LISTED_FAILURES) report.failures.push({ path, error: failure.message });
   };
   await settleAll(place.pending.entries(), FILES_AT_ONCE, read);
   if (outage) throw outage;

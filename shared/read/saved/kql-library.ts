@@ -82,8 +82,10 @@ export class KqlLibrary {
       const { diagnostics } = await this.#check({ ...request, text, functions }, visit);
       const calls = diagnostics.flatMap((diagnostic) => {
         const name = diagnostic.unknownName ?? '';
-        const file = mentioned.delete(name) && this.#byFunction.get(name);
-        return file ? [{ name, file, diagnostic }] : [];
+        const file = this.#byFunction.get(name);
+        if (!file || !mentioned.has(name)) return [];
+        mentioned.delete(name);
+        return [{ name, file, diagnostic }];
       });
       if (calls.length === 0) break;
       for (const { name, file, diagnostic } of calls) {

@@ -42,9 +42,7 @@ export interface LakeOptions {
 export class Lake {
   readonly #context: LakeContext;
   readonly #index: FileIndex;
-
   readonly #counter: TableCounter;
-
   readonly #invalidation: CacheInvalidation;
   readonly #maintenanceDatabases: Database[] = [];
   readonly #working = new Set<Promise<unknown>>();

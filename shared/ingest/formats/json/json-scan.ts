@@ -31,7 +31,8 @@ export function scanObject(bytes: Buffer, start: number, oneLine = false): ScanR
     } else if (byte === OPEN_BRACE || byte === OPEN_BRACKET) {
       const valueExpected = previous === COLON || open.at(-1) === OPEN_BRACKET;
       if (!valueExpected) return 'broken';
-      if (open.push(byte) > limits.depth) return 'too-deep';
+      open.push(byte);
+      if (open.length > limits.depth) return 'too-deep';
     } else if (byte === CLOSE_BRACE || byte === CLOSE_BRACKET) {
       open.pop();
       if (open.length === 0) return at + 1;

@@ -24,7 +24,8 @@ export const purgeInbox: Stage<string> = async (purge, after = '') => {
   let bytes = 0;
   for await (const { name, size } of inboxFilesAfter(purge.context, after)) {
     bytes += size;
-    if (names.push(name) === STEP_FILES || bytes >= STEP_BYTES) break;
+    names.push(name);
+    if (names.length === STEP_FILES || bytes >= STEP_BYTES) break;
   }
   const counts = await pMap(names, (name) => purgeInboxFile(purge, name), { concurrency: 4 });
   return { found: counts.reduce((sum, count) => sum + count, 0), cursor: names.at(-1) };
