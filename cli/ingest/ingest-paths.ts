@@ -3,6 +3,7 @@ import { sourcePath, sourcePrefix } from '../../shared/adapters/local/folder-sou
 import type { EmbeddedOptions } from '../../shared/adapters/local/open.js';
 import type { App } from '../../shared/app/app.js';
 import { addCounts, describeUnconverted, type UnconvertedCounts } from '../../shared/ingest/files/unconverted.js';
+import { tableNames } from '../../shared/model/tables.js';
 import type { Source, SourceFile } from '../../shared/ports/source.js';
 import { pagesUnder } from '../../shared/ports/source.js';
 import { totalSize } from '../../shared/store/lake/layout.js';
@@ -64,7 +65,7 @@ export async function ingestPaths(
     progress.update(bytesDone, 'compacting');
     await app.lake.compact({ force: true, lanes: threads });
     progress.update(bytesDone, 'bundling');
-    await app.lake.bundle();
+    await app.lake.bundle(tableNames, { lanes: threads });
   } finally {
     progress.stop();
   }

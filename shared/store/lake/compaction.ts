@@ -6,7 +6,7 @@ import type { Database } from '../../duckdb/database.js';
 import { tables } from '../../model/tables.js';
 import type { StoredObject } from '../../ports/object-store.js';
 import { noteChangedDay } from './bundles/schedule.js';
-import type { LakeContext } from './context.js';
+import { inLanes, type LakeContext } from './context.js';
 import { type DayFiles, fileBatches, fingerprint, nextPartName, type TableDay, totalSize } from './layout.js';
 import { findNewItems, segmentBatchLimit } from './new-items.js';
 import { writePart } from './part-writer.js';
@@ -54,17 +54,14 @@ export async function compact(
   const failures: string[] = [];
   // Those that have waited longest go first, so that a deadline starves no table.
   const pending = (await context.listing.pendingDays()).filter(only);
-  const days = pending.sort((a, b) => (a.segments[0]?.modifiedAt ?? 0) - (b.segments[0]?.modifiedAt ?? 0)).values();
-  const databases = Array.from({ length: lanes }, (_, lane) => context.maintenanceDatabase(lane));
-  await settleAll(databases, lanes, async (database) => {
-    for (const { table, day, segments } of days) {
-      if (!force && !isDue(segments, context.clock())) continue;
-      try {
-        await compactDay({ context, database, report, deadline }, { table, day }, segments);
-      } catch (error) {
-        context.log.error('A day could not be compacted.', { table, day, error: describeError(error) });
-        failures.push(`${table} of ${day}: ${describeError(error)}`);
-      }
+  const days = pending.sort((a, b) => (a.segments[0]?.modifiedAt ?? 0) - (b.segments[0]?.modifiedAt ?? 0));
+  await inLanes(context, lanes, days, async ({ table, day, segments }, database) => {
+    if (!force && !isDue(segments, context.clock())) return;
+    try {
+      await compactDay({ context, database, report, deadline }, { table, day }, segments);
+    } catch (error) {
+      context.log.error('A day could not be compacted.', { table, day, error: describeError(error) });
+      failures.push(`${table} of ${day}: ${describeError(error)}`);
     }
   });
   if (failures.length === 0) return report;

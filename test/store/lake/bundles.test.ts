@@ -4,6 +4,7 @@ import { describe, expect, test } from 'vitest';
 import { rangeOfDay } from '../../../shared/base/time-range.js';
 import { planBundles } from '../../../shared/store/lake/bundles/plan.js';
 import { collect } from '../../ports/sides.js';
+import { makeItem } from '../../support/embedded.js';
 import { columnOf, modes, namesIn, noise, numbers, openLake, pauseAt, requests, select, upTo } from './support.js';
 
 const DAYS = ['2026-02-27', '2026-02-28', '2026-03-01', '2026-03-03'];
@@ -148,6 +149,17 @@ test('writers at the same time leave one bundle in use, and the next pass delete
   expect(await numbers(lake)).toEqual(upTo(8));
   await lake.bundle();
   expect(await bundled(store)).toEqual([upTo(4), [4, 5, 6, 7]]);
+});
+
+test('lanes bundle different tables side by side', async () => {
+  const { lake, root, store } = await openFilled();
+  for (const duration of [8, 9]) await addPart(lake, [makeItem('dependencies', { duration })]);
+  const pause = pauseAt('fill');
+  const writing = openLake({ root, before: pause.before }).lake.bundle(undefined, { lanes: 2 });
+  await expect.poll(() => namesIn(store, 'bundles/')).toHaveLength(2);
+  pause.resume();
+  expect(await writing).toEqual({ bundles: 3, finished: true });
+  expect(await bundled(store)).toEqual([[8, 9], upTo(4), [4, 5, 6, 7]]);
 });
 
 test('a damaged part costs only its month a bundle, and a file of somebody else stays', async () => {

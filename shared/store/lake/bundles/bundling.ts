@@ -1,7 +1,6 @@
 import { describeError, StoreUnavailableError } from '../../../base/errors.js';
-import { settleAll } from '../../../base/settle-all.js';
 import type { TableName } from '../../../model/tables.js';
-import type { LakeContext } from '../context.js';
+import { inLanes, type LakeContext } from '../context.js';
 import { fingerprint } from '../layout.js';
 import { isStale } from '../stale-listing.js';
 import { type UsableBundle, usableBundles } from './choice.js';
@@ -9,13 +8,15 @@ import { deleteBundles } from './deletion.js';
 import { type DayParts, partsOf } from './names.js';
 import { planBundles } from './plan.js';
 import { lastClosedDay } from './schedule.js';
-import { writeBundle } from './writer.js';
+import { type BundleContext, writeBundle } from './writer.js';
 
 export interface BundleOptions {
   /** On the lake's clock. No bundle is begun after it. */
   readonly deadline?: number;
   /** A month is left as it is while it has fewer parts than this outside its bundles. */
   readonly fewestLoose?: number;
+  /** How many tables are bundled at once. Each takes a core and up to 256 MB. */
+  readonly lanes?: number;
 }
 
 export interface BundleReport {
@@ -31,7 +32,10 @@ export async function bundleTables(
   tables: readonly TableName[],
   options: BundleOptions,
 ): Promise<BundleReport> {
-  const reports = await settleAll(tables, 1, (table) => bundleTable(context, table, options));
+  const reports: BundleReport[] = [];
+  await inLanes(context, options.lanes ?? 1, tables, async (table, database) => {
+    reports.push(await bundleTable({ ...context, database }, table, options));
+  });
   return {
     bundles: reports.reduce((sum, { bundles }) => sum + bundles, 0),
     finished: reports.every(({ finished }) => finished),
@@ -39,7 +43,7 @@ export async function bundleTables(
 }
 
 async function bundleTable(
-  context: LakeContext,
+  context: BundleContext,
   table: TableName,
   { deadline = Number.POSITIVE_INFINITY, fewestLoose = 0 }: BundleOptions,
 ): Promise<BundleReport> {
@@ -81,7 +85,7 @@ function missingBundles(months: DayParts[][][], usable: readonly UsableBundle[],
 }
 
 async function replaceBundles(
-  context: LakeContext,
+  context: BundleContext,
   table: TableName,
   planned: readonly DayParts[],
   usable: readonly UsableBundle[],

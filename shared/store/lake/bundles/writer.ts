@@ -1,4 +1,5 @@
 import { stat } from 'node:fs/promises';
+import type { Database } from '../../../duckdb/database.js';
 import { partFormat, quoteText, scanOf } from '../../../duckdb/sql-text.js';
 import { type Column, type TableName, tables } from '../../../model/tables.js';
 import type { StoredObject } from '../../../ports/object-store.js';
@@ -7,6 +8,10 @@ import { identityOf } from '../layout.js';
 import { StaleListingError } from '../stale-listing.js';
 import type { UsableBundle } from './choice.js';
 import { type DayParts, newBundleName, partsOf } from './names.js';
+
+export interface BundleContext extends LakeContext {
+  readonly database: Database;
+}
 
 /** The text that summaries most often group by. */
 const usualKeys = ['cloud_RoleName', 'operation_Name', 'name', 'resultCode'];
@@ -19,14 +24,14 @@ const usualKeys = ['cloud_RoleName', 'operation_Name', 'name', 'resultCode'];
  * parts first and deletes bundles afterwards, so either the check fails or the file is gone.
  */
 export function writeBundle(
-  context: LakeContext,
+  context: BundleContext,
   table: TableName,
   days: readonly DayParts[],
   existing: readonly UsableBundle[],
 ): Promise<void> {
-  const { objects, listing } = context;
+  const { objects, listing, database } = context;
   const parts = partsOf(days);
-  return context.maintenanceDatabase().withScratchPath(async (file) => {
+  return database.withScratchPath(async (file) => {
     await copyRows(context, table, inputsFor(parts, existing), file);
     const name = newBundleName(table, days, (await stat(file)).size);
     await objects.create(name, new Uint8Array());
@@ -46,13 +51,13 @@ function inputsFor(parts: readonly StoredObject[], existing: readonly UsableBund
 
 /** The rows keep the order of the inputs, so each row group spans few days. */
 function copyRows(
-  { cache, files, maintenanceDatabase }: LakeContext,
+  { cache, files, database }: BundleContext,
   table: TableName,
   inputs: readonly StoredObject[],
   file: string,
 ): Promise<void> {
   const columns = inBundleOrder(tables[table].columns);
-  return maintenanceDatabase().withConnection((connection) =>
+  return database.withConnection((connection) =>
     cache.withOverdraft(async (pins) => {
       const rows = scanOf(await files.paths(inputs, { pins }), columns);
       await connection.run(`COPY (FROM ${rows}) TO ${quoteText(file)} (${partFormat()})`);
