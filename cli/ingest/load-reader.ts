@@ -1,9 +1,9 @@
 import type { App } from '../../shared/app/app.js';
 import { settleAll } from '../../shared/base/settle-all.js';
 import { MEGABYTE } from '../../shared/base/units.js';
-import { canDraft, type DraftedLoad, draftLoad } from '../../shared/ingest/bulk/draft-load.js';
+import { type DraftedLoad, draftLoad } from '../../shared/ingest/bulk/draft-load.js';
 import { storeLoad } from '../../shared/ingest/bulk/store-load.js';
-import { hasNews } from '../../shared/ingest/files/file-entry.js';
+import type { UnreadFile } from '../../shared/ingest/bulk/unread-files.js';
 import { ingestFile } from '../../shared/ingest/files/ingest-file.js';
 import { batchSmallFiles } from '../../shared/ingest/sweep/batches.js';
 import type { SourceFile } from '../../shared/ports/source.js';
@@ -22,22 +22,19 @@ export type ReadLoad = readonly Stretch[];
 
 /** Reads loads, here or in a worker thread. Closing it removes the drafts that are not stored yet. */
 export interface LoadReader {
-  read(files: readonly SourceFile[]): Promise<ReadLoad>;
+  read(files: readonly UnreadFile[]): Promise<ReadLoad>;
   close(): Promise<void>;
 }
 
 const BYTES_WORTH_A_REPORT = 4 * MEGABYTE;
 
 /** Drafts the files that can be. It stores no item, because the loads before this one may not be stored yet. */
-export async function readLoad(app: App, load: readonly SourceFile[], report: Report): Promise<ReadLoad> {
+export async function readLoad(app: App, load: readonly UnreadFile[], report: Report): Promise<ReadLoad> {
   const stretches: Stretch[] = [];
   let fresh: SourceFile[] = [];
   let others: SourceFile[] = [];
   for (const file of load) {
-    const entry = (await app.files.get(file.path))?.value;
-    if (!hasNews(entry, file, Number.POSITIVE_INFINITY)) {
-      report(reportOfBytes(file.path, file.size));
-    } else if (!canDraft(file, entry)) {
+    if (!file.canDraft) {
       others.push(file);
     } else if (others.length === 0) {
       fresh.push(file);

@@ -4,8 +4,10 @@ import type { EmbeddedOptions } from '../../shared/adapters/local/open.js';
 import type { App } from '../../shared/app/app.js';
 import { MEGABYTE } from '../../shared/base/units.js';
 import { planLoads, workOf } from '../../shared/ingest/bulk/loads.js';
+import { type UnreadFile, unreadFiles } from '../../shared/ingest/bulk/unread-files.js';
 import type { SourceFile } from '../../shared/ports/source.js';
-import type { Report } from './file-report.js';
+import { totalSize } from '../../shared/store/lake/layout.js';
+import { type Report, reportOfBytes } from './file-report.js';
 import { finishLoad, type LoadReader, type ReadLoad, readLoad } from './load-reader.js';
 import { startWorkerReader } from './worker-reader.js';
 
@@ -23,9 +25,11 @@ export async function readFiles(
   options: EmbeddedOptions,
   report: Report,
 ): Promise<{ threads: number }> {
-  const worthwhile = Math.floor(files.reduce((sum, file) => sum + workOf(file), 0) / BYTES_WORTH_A_THREAD);
+  const unread = await unreadFiles(app, files);
+  report(reportOfBytes('', totalSize(files) - totalSize(unread)));
+  const worthwhile = Math.floor(unread.reduce((sum, file) => sum + workOf(file), 0) / BYTES_WORTH_A_THREAD);
   const wanted = Math.min(availableParallelism(), MAX_THREADS, worthwhile);
-  const loads = planLoads(files, wanted);
+  const loads = planLoads(unread, wanted);
   const threads = Math.max(1, Math.min(wanted, loads.length));
   const readers: LoadReader[] =
     worthwhile > 0
@@ -33,7 +37,7 @@ export async function readFiles(
       : [{ read: (load) => readLoad(app, load, report), close: async () => {} }];
 
   const idle = [...readers];
-  const read = async (load: readonly SourceFile[]): Promise<ReadLoad> => {
+  const read = async (load: readonly UnreadFile[]): Promise<ReadLoad> => {
     const reader = idle.pop() as LoadReader;
     try {
       return await reader.read(load);

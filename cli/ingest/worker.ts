@@ -1,11 +1,11 @@
 /** The entry of a worker thread. It opens the store as another process would. */
 import { parentPort, workerData } from 'node:worker_threads';
 import { type EmbeddedOptions, openEmbedded } from '../../shared/adapters/local/open.js';
-import type { SourceFile } from '../../shared/ports/source.js';
+import type { UnreadFile } from '../../shared/ingest/bulk/unread-files.js';
 import type { FileReport } from './file-report.js';
 import { type ReadLoad, readLoad } from './load-reader.js';
 
-export type ToWorker = readonly SourceFile[] | 'close';
+export type ToWorker = readonly UnreadFile[] | 'close';
 export type FromWorker = FileReport | { readonly done: ReadLoad | undefined };
 
 const app = await openEmbedded(workerData as EmbeddedOptions);

@@ -3,6 +3,7 @@ import { expect, it, vi } from 'vitest';
 import { finishLoad, readLoad } from '../../cli/ingest/load-reader.js';
 import { MEGABYTE } from '../../shared/base/units.js';
 import { planLoads } from '../../shared/ingest/bulk/loads.js';
+import { unreadFiles } from '../../shared/ingest/bulk/unread-files.js';
 import { ingestFile } from '../../shared/ingest/files/ingest-file.js';
 import { readStatus } from '../../shared/ingest/status/status.js';
 import { sampleRecords } from '../../shared/sample/records.js';
@@ -19,11 +20,13 @@ async function openBulk(environment = {}) {
     totals.rejects += rejects.length;
     totals.failures += failure ? 1 : 0;
   };
-  const read = async (...paths) => readLoad(app, await Promise.all(paths.map((path) => app.source.stat(path))), report);
+  const unread = async (...paths) => unreadFiles(app, await Promise.all(paths.map((path) => app.source.stat(path))));
+  const read = async (...paths) => readLoad(app, await unread(...paths), report);
   const finish = (load) => finishLoad(app, load, report);
   return {
     ...opened,
     totals,
+    unread,
     read,
     finish,
     ingest: async (...paths) => finish(await read(...paths)),
@@ -173,6 +176,32 @@ it('stores a day with a damaged part as a segment, and the other days as parts',
   writeExport(app.objects('lake').folder, 'tables/traces/date=2026-03-01/part-000001.parquet', 'damaged');
   await ingest(traces('a.json', 'a'), write('b.json', jsonLines([{ ...trace('b'), time: '2026-03-02T00:00:00Z' }])));
   expect(areas()).toEqual(['incoming', 'tables', 'tables']);
+});
+
+it('tells new, grown and finished files apart, without a look-up for each', async () => {
+  const { app, write, traces, ingest, unread } = await openBulk();
+  const hubBatch = '2026/03/01/080000-0-1-1-0123abcd.json';
+  const finished = ['undated.json', '2026-03-01/a.json', hubBatch].map((name) => traces(name, name));
+  await ingest(...finished, traces('2026-03-02/grown.json', 'first'));
+  const [grown, fresh] = [traces('2026-03-02/grown.json', 'first', 'second'), traces('2026-03-01/b.json', 'new')];
+  const lookUp = vi.spyOn(app.files, 'get');
+  expect(await unread(...finished, grown, write('empty.json', ''), fresh)).toMatchObject([
+    { path: grown, canDraft: false },
+    { path: fresh, canDraft: true },
+  ]);
+  expect(lookUp).not.toHaveBeenCalled();
+});
+
+it('stores no item twice when another process reads a file after it was found to be new', async () => {
+  const { app, traces, unread, finish, messages, totals } = await openBulk();
+  const path = traces('1.json', 'a', 'b');
+  const found = await unread(path);
+  await ingestFile(app, path, { settle: true });
+  const entry = await app.files.get(path);
+  await finish(await readLoad(app, found, () => {}));
+  expect(await messages()).toEqual(['a', 'b']);
+  expect(await app.files.get(path)).toEqual(entry);
+  expect(totals.items).toBe(0);
 });
 
 it('plans loads that keep the order, end with days, and shrink', () => {

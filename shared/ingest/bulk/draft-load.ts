@@ -8,7 +8,6 @@ import type { FileEntry } from '../files/file-entry.js';
 import { type ChunkReport, FileReading } from '../files/file-reading.js';
 import { RawFile } from '../files/raw-file.js';
 import { type DraftContext, DraftSink } from './draft-sink.js';
-import { MOST_LOAD_BYTES, workOf } from './loads.js';
 
 type Context = IngestContext & DraftContext & { readonly workFolder: string };
 
@@ -24,11 +23,6 @@ export interface DraftedLoad {
 const CHUNK_BYTES = 256 * 1024;
 /** The caller holds them until the load is stored. */
 const MOST_REJECTS = 100_000;
-
-/** Only a file that nobody has begun can be drafted. */
-export function canDraft(file: SourceFile, entry: FileEntry | undefined): boolean {
-  return entry === undefined && workOf(file) <= MOST_LOAD_BYTES;
-}
 
 /**
  * Reads new and complete files, one after another, straight into drafts of parts. It is for a store without Cosmos DB.

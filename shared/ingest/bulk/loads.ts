@@ -15,10 +15,10 @@ const COMPRESSION_RATIO = 12;
  * Cuts files, in order, into loads: those that one thread reads and that are then stored together. Loads shrink towards
  * the end, so that the threads finish together. They end with a day where they can, which then becomes one part.
  */
-export function planLoads(files: readonly SourceFile[], threads: number): SourceFile[][] {
-  const loads: SourceFile[][] = [];
+export function planLoads<File extends SourceFile>(files: readonly File[], threads: number): File[][] {
+  const loads: File[][] = [];
   let unplanned = files.reduce((sum, file) => sum + workOf(file), 0);
-  let load = { files: [] as SourceFile[], bytes: 0, days: 0, mostBytes: 0 };
+  let load = { files: [] as File[], bytes: 0, days: 0, mostBytes: 0 };
   let lastDay: string | undefined;
   for (const file of files) {
     const day = itemDateOf(file.path);
