@@ -6,10 +6,11 @@ export default defineConfig({
   test: {
     ...all.test,
     include: [
-      'test/{adapters,docs,http,model,scripts,web}/**/*.test.ts',
+      'test/{adapters,http,model,scripts,web}/**/*.test.ts',
       'test/cli/{serve,table}.test.ts',
       'test/compatibility/released-stores.test.ts',
       'test/deploy/{ensure-installed,variables,workflows}.test.ts',
+      'test/docs/{commands,links,reference}.test.ts',
       'test/engine/repeated-statements.test.ts',
       'test/ingest/{ingest-file,status,sweep}.test.ts',
       'test/ingest/formats/{csv,encodings,query-result}.test.ts',

@@ -6,6 +6,7 @@ const slowTests = [
   'test/faults/simulation',
   'test/e2e/',
   'test/store/lake/compaction',
+  'test/docs/examples',
   'test/cli/',
   'test/deploy/',
   'test/host/',

@@ -84,12 +84,3 @@ test('its KQL file runs, and can be called', async () => {
   expect(await client.rows('queries/slow-requests', { millis: 4.5 })).toMatchObject([{ name: 'GET /pay' }]);
   expect(await client.values('kql', { q })).toContainEqual(['GET /pay', 1]);
 });
-
-test('the commands of the page on summaries are valid', async () => {
-  const { client } = await openSample();
-  const commands = [...read('docs/query/summaries.md').matchAll(/^backsight summary (\w+) ([^#\n]*)/gm)];
-  expect(commands).toHaveLength(4);
-  for (const [, table, parameters] of commands) {
-    expect((await client.json(`summary/${table}`, parameters.trim().replaceAll(' ', '&'))).next).toBeNull();
-  }
-});
