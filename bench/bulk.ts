@@ -1,9 +1,9 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { sampleRecords } from '../shared/sample/records.js';
-import { type Bench, END, ingestAfresh, requestFiles, storeOf, writeRecords } from './data.js';
-import { peer } from './ingest.js';
-import { diskUnder, type Figures, filesUnder, median, repeat, runNode, times, whole } from './measure.js';
+import { type Bench, END, requestFiles, storeOf, writeRecords } from './data.js';
+import { timeIngest } from './ingest.js';
+import { diskUnder, type Figures, filesUnder, times, whole } from './measure.js';
 
 /** As `benchIngest`, on exports as they are written: many small files, or a long history of one table. */
 export async function benchBulk(bench: Bench): Promise<Figures> {
@@ -15,20 +15,16 @@ export async function benchBulk(bench: Bench): Promise<Figures> {
   ];
   const figures: Figures = [];
   for (const { name, items, folder } of inputs) {
-    const runs = await repeat(bench.runs, async () => ({
-      baseline: bench.baseline ? (await ingestAfresh(folder, items, bench.baseline)).seconds : Number.NaN,
-      ours: await ingestAfresh(folder, items),
-      theirs: (await runNode(peer, folder, join(bench.folder, 'peer'))).seconds,
-    }));
-    const seconds = median(runs.map((run) => run.ours.seconds));
+    const { ours, duckdb, peakMegabytes, baselineColumn } = await timeIngest(bench, folder, items);
     const files = filesUnder(folder).length;
     figures.push({
       Input: name,
       Items: whole(items),
       Files: whole(files),
-      "Share of DuckDB's rate": times(median(runs.map((run) => run.theirs)) / seconds),
-      ...(bench.baseline && { 'Against the baseline': times(median(runs.map((run) => run.baseline)) / seconds) }),
-      'Peak MB': whole(Math.max(...runs.map((run) => run.ours.megabytes))),
+      Seconds: whole(ours),
+      "Share of DuckDB's rate": times(duckdb / ours),
+      ...baselineColumn,
+      'Peak MB': whole(peakMegabytes),
       'Ledger, bytes a file': whole(diskUnder(join(storeOf(folder), 'ledger')) / files),
     });
   }

@@ -12,7 +12,7 @@ export interface Bench {
   /** A million, unless `--items` says otherwise. */
   readonly items: number;
   readonly runs: number;
-  /** The `dist/cli/backsight.js` of another build, which `bulk` then times too. */
+  /** The `dist/cli/backsight.js` of another build, which `bulk`, `ingest` and `queries` then time too. */
   readonly baseline?: string;
 }
 
@@ -79,8 +79,8 @@ export async function ingestAfresh(
   items: number,
   command = cli,
 ): Promise<{ seconds: number; megabytes: number }> {
-  rmSync(storeOf(folder), { recursive: true, force: true });
-  const run = await runNode(command, 'ingest', folder, '--data', storeOf(folder), '--json');
+  rmSync(storeOf(folder, command), { recursive: true, force: true });
+  const run = await runNode(command, 'ingest', folder, '--data', storeOf(folder, command), '--json');
   check('The number of items read', JSON.parse(run.stdout).items, items);
   return run;
 }
@@ -91,8 +91,9 @@ export function freshFolder(bench: Bench, name: string): string {
   return join(bench.folder, name);
 }
 
-export function storeOf(folder: string): string {
-  return `${folder}-store`;
+/** Another build gets a store of its own, since it may have another format version. */
+export function storeOf(folder: string, command = cli): string {
+  return command === cli ? `${folder}-store` : `${folder}-baseline-store`;
 }
 
 export async function ingestedStore(bench: Bench, shape: SampleShape): Promise<string> {

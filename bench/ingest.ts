@@ -7,27 +7,59 @@ import { classicAppOf } from '../shared/model/shapes/classic-record.js';
 import { type SampleShape, sampleShapes } from '../shared/sample/options.js';
 import { sampleRecords } from '../shared/sample/records.js';
 import { type Bench, END, freshFolder, hourlyExport, ingestAfresh, storeOf, writeRecords } from './data.js';
-import { bytesUnder, type Figures, median, repeat, runNode, times, whole } from './measure.js';
+import {
+  againstBaseline,
+  byTurns,
+  bytesUnder,
+  type Figures,
+  median,
+  repeat,
+  runNode,
+  times,
+  whole,
+} from './measure.js';
 
-export const peer = fileURLToPath(new URL('./duckdb-convert.mjs', import.meta.url));
+const peer = fileURLToPath(new URL('./duckdb-convert.mjs', import.meta.url));
+
+interface IngestTimes {
+  /** The medians, in seconds. */
+  readonly ours: number;
+  readonly duckdb: number;
+  readonly peakMegabytes: number;
+  readonly baselineColumn: Figures[number];
+}
+
+/** Times this build, DuckDB's conversion and any baseline on one export. */
+export async function timeIngest(bench: Bench, folder: string, items: number): Promise<IngestTimes> {
+  const runs = await repeat(bench.runs, async (run) => {
+    const [ours, baseline] = await byTurns(
+      run,
+      () => ingestAfresh(folder, items),
+      async () => (bench.baseline ? ingestAfresh(folder, items, bench.baseline) : undefined),
+    );
+    return { ours, baseline, duckdb: await runNode(peer, folder, join(bench.folder, 'peer')) };
+  });
+  return {
+    ours: median(runs.map(({ ours }) => ours.seconds)),
+    duckdb: median(runs.map(({ duckdb }) => duckdb.seconds)),
+    peakMegabytes: Math.max(...runs.map(({ ours }) => ours.megabytes)),
+    baselineColumn: againstBaseline(runs.map(({ ours, baseline }) => [ours.seconds, baseline?.seconds])),
+  };
+}
 
 export async function benchIngest(bench: Bench): Promise<Figures> {
   const figures: Figures = [];
   for (const shape of sampleShapes) {
     const folder = hourlyExport(bench, shape);
-    const runs = await repeat(bench.runs, async () => ({
-      ours: await ingestAfresh(folder, bench.items),
-      theirs: await runNode(peer, folder, join(bench.folder, 'peer')),
-    }));
-    const ours = bench.items / median(runs.map((run) => run.ours.seconds));
-    const theirs = bench.items / median(runs.map((run) => run.theirs.seconds));
+    const { ours, duckdb, peakMegabytes, baselineColumn } = await timeIngest(bench, folder, bench.items);
     const shareOfJson = (files: string): string => `1/${(bytesUnder(folder) / bytesUnder(files)).toFixed(1)}`;
     figures.push({
       Shape: shape,
-      'Items/s': whole(ours),
-      'DuckDB, items/s': whole(theirs),
-      Ratio: times(ours / theirs),
-      'Peak MB': whole(Math.max(...runs.map((run) => run.ours.megabytes))),
+      'Items/s': whole(bench.items / ours),
+      'DuckDB, items/s': whole(bench.items / duckdb),
+      Ratio: times(duckdb / ours),
+      ...baselineColumn,
+      'Peak MB': whole(peakMegabytes),
       'Lake to JSON': shareOfJson(join(storeOf(folder), 'lake')),
       "DuckDB's Parquet to JSON": shareOfJson(join(bench.folder, 'peer')),
       'Document to record': times(documentRatio(shape)),

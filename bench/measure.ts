@@ -26,10 +26,23 @@ export async function millisOf(work: () => Promise<unknown>): Promise<number> {
   return performance.now() - started;
 }
 
-export async function repeat<T>(runs: number, run: () => Promise<T>): Promise<T[]> {
+export async function repeat<T>(runs: number, run: (index: number) => Promise<T>): Promise<T[]> {
   const results: T[] = [];
-  while (results.length < runs) results.push(await run());
+  while (results.length < runs) results.push(await run(results.length));
   return results;
+}
+
+/** Each side goes first in every other run, so that neither gains from its place. */
+export async function byTurns<A, B>(run: number, ours: () => Promise<A>, theirs: () => Promise<B>): Promise<[A, B]> {
+  if (run % 2 === 0) return [await ours(), await theirs()];
+  const first = await theirs();
+  return [await ours(), first];
+}
+
+/** A column for the median of our time over the baseline's. Each pair was taken back to back, since the machine drifts. */
+export function againstBaseline(pairs: readonly (readonly [number, number | undefined])[]): Figures[number] {
+  const ratios = pairs.flatMap(([ours, baseline]) => (baseline === undefined ? [] : ours / baseline));
+  return ratios.length > 0 ? { "Time against the baseline's": times(median(ratios)) } : {};
 }
 
 const reportMemory = `data:text/javascript,import{writeSync}from'node:fs';import{isMainThread}from'node:worker_threads';
@@ -51,8 +64,8 @@ export async function runNode(...args: string[]): Promise<{ seconds: number; meg
 }
 
 /** Runs `backsight serve` while `use` does. */
-export async function withServer<T>(args: string[], use: (api: string) => Promise<T>): Promise<T> {
-  const server = spawn(process.execPath, [cli, 'serve', '--port', '0', ...args], {
+export async function withServer<T>(args: string[], use: (api: string) => Promise<T>, command = cli): Promise<T> {
+  const server = spawn(process.execPath, [command, 'serve', '--port', '0', ...args], {
     stdio: ['ignore', 'pipe', 'inherit'],
     env: { ...process.env, BACKSIGHT_KEY: '' },
   });

@@ -1,8 +1,23 @@
 import { join } from 'node:path';
 import { type DuckDBConnection, DuckDBInstance } from '@duckdb/node-api';
 import { type SampleShape, sampleShapes } from '../shared/sample/options.js';
-import { type Bench, requestsExport, storeOf } from './data.js';
-import { check, type Figures, getJson, median, millisOf, repeat, times, whole, withServer } from './measure.js';
+import { type Bench, ingestAfresh, requestsExport, storeOf } from './data.js';
+import {
+  againstBaseline,
+  byTurns,
+  check,
+  type Figures,
+  getJson,
+  median,
+  millisOf,
+  repeat,
+  times,
+  whole,
+  withServer,
+} from './measure.js';
+
+/** Of each kind. Node compiles a server's code over its first few hundred requests, which the first would pay for alone. */
+const WARM_UP_QUERIES = 60;
 
 /** Each route, and the SQL that one would write for it. The first number of each row must agree. */
 const queries = [
@@ -63,8 +78,33 @@ const readers = {
 
 export async function benchQueries(bench: Bench): Promise<Figures> {
   const figures: Figures = [];
-  for (const shape of sampleShapes) figures.push(...(await benchShape(bench, shape)));
+  for (const shape of sampleShapes) {
+    const rows = await benchShape(bench, shape);
+    const columns = bench.baseline ? await besideBaseline(bench, shape, bench.baseline) : [];
+    figures.push(...rows.map((row, index) => ({ ...row, ...columns[index] })));
+  }
   return figures;
+}
+
+/** A column for each query. Both servers are new, and each reads the store that its own build has ingested. */
+async function besideBaseline(bench: Bench, shape: SampleShape, baseline: string): Promise<Figures> {
+  const folder = await requestsExport(bench, shape);
+  await ingestAfresh(folder, bench.items, baseline);
+  const compare = async (ours: string, theirs: string): Promise<Figures> => {
+    const pairOf = (route: string) => (run: number) =>
+      byTurns(
+        run,
+        () => millisOf(() => getJson(ours + route)),
+        () => millisOf(() => getJson(theirs + route)),
+      );
+    for (const { route } of queries) await repeat(WARM_UP_QUERIES, pairOf(route));
+    const columns: Figures = [];
+    for (const { route } of queries) columns.push(againstBaseline(await repeat(40 * bench.runs, pairOf(route))));
+    return columns;
+  };
+  return withServer(['--data', storeOf(folder)], (ours) =>
+    withServer(['--data', storeOf(folder, baseline)], (theirs) => compare(ours, theirs), baseline),
+  );
 }
 
 async function benchShape(bench: Bench, shape: SampleShape): Promise<Figures> {
@@ -85,8 +125,7 @@ async function benchShape(bench: Bench, shape: SampleShape): Promise<Figures> {
   const sum = (values: unknown[]): number => values.reduce((total: number, value) => total + Number(value), 0);
 
   return withServer(['--data', storeOf(folder)], async (api) => {
-    // Node compiles a server's code over its first few hundred requests, which the first query would pay for alone.
-    for (const { route } of queries) await repeat(60, () => getJson(api + route));
+    for (const { route } of queries) await repeat(WARM_UP_QUERIES, () => getJson(api + route));
     const figures: Figures = [];
     for (const { name, route, column, sql } of queries) {
       const expected = (await told.runAndReadAll(sql)).getRows().map(([first]) => first);
