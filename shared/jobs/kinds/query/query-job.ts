@@ -36,10 +36,7 @@ export const queryStep: Step<QueryRequest, never, ResultReport | FileProgress> =
 
 function runner(context: JobContext, query: Query, options: ReadOptions): RunQuery {
   if (query.kind === 'summary') return (save) => withSummary(context.engine, query.request, save, options);
-  if (query.kind === 'sql') {
-    const split = query.isBuiltIn ? 'if needed' : 'never';
-    return (save) => withSql(context, query.request, save, { ...options, split });
-  }
+  if (query.kind === 'sql') return (save) => withSql(context, query.request, save, options);
   return async (save) => {
     const saveKql = async (session: QuerySession, { statement, warnings }: CompiledKql): Promise<ResultReport> =>
       withWarnings(await save(session, statement), warnings);

@@ -32,7 +32,7 @@ export interface ResultFormat extends CsvOptions {
 export type QueryRequest = QuerySource & TimeRange & ResultFormat & { readonly engine?: 'spark' };
 
 export type Query =
-  | { readonly kind: 'sql'; readonly request: SqlRequest; readonly isBuiltIn?: boolean }
+  | { readonly kind: 'sql'; readonly request: SqlRequest }
   | { readonly kind: 'kql'; readonly request: KqlRequest }
   | { readonly kind: 'summary'; readonly request: SummaryRequest };
 
@@ -43,8 +43,7 @@ export async function queryOf(context: LibraryContext, request: QueryRequest, op
   const { params } = request;
   if ('saved' in request) {
     const saved = await requireQuery(context, request.saved);
-    if (saved.language === 'sql')
-      return { kind: 'sql', request: sqlRequestOf(saved, params, range), isBuiltIn: saved.origin === 'built-in' };
+    if (saved.language === 'sql') return { kind: 'sql', request: sqlRequestOf(saved, params, range) };
     return { kind: 'kql', request: { text: saved.kql, functions: saved.calls, params, range } };
   }
   const statement = { text: request.q, params, range };
