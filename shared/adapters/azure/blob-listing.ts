@@ -63,7 +63,8 @@ function textOf(xml: string, element: string): string | undefined {
   if (at < 0) return undefined;
   const start = at + tag.length;
   const text = xml.slice(start, xml.indexOf('<', start));
-  return text.replace(/&(#?)(\w+);/g, (entity, isNumber: string, code: string) =>
-    isNumber ? String.fromCodePoint(Number(`0${code}`)) : (entities[code] ?? entity),
-  );
+  return text.replace(/&(#x|#)?(\w+);/g, (entity, mark: string | undefined, code: string) => {
+    if (mark === undefined) return entities[code] ?? entity;
+    return String.fromCodePoint(Number.parseInt(code, mark === '#x' ? 16 : 10));
+  });
 }
