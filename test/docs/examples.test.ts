@@ -35,8 +35,9 @@ async function asReader() {
 
   return async ([program, ...words]) => {
     const args = words.map((word) => word.replace(shownAddress, url));
+    const foreign = args.find((arg) => /^https?:/.test(arg) && !arg.startsWith(url));
+    if (foreign) throw new Error(`${foreign} is not the address of this test's server.`);
     if (program === 'backsight') return backsight(args, { cwd, env });
-    if (args[0] === words[0]) throw new Error(`${words[0]} is not an address of Backsight.`);
     const response = await fetch(args[0]);
     if (!response.ok) throw new Error(`${words[0]} answered ${response.status}: ${await response.text()}`);
     return response.text();
